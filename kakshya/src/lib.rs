@@ -1,0 +1,3 @@
+//! *Kakshya*, "enclosure": the containers that hold Triveni's data.
+
+pub mod ring;

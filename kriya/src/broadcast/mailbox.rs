@@ -1,0 +1,55 @@
+//! The queue between a channel's senders and one receiver.
+
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicBool, AtomicU64};
+
+use atomic_waker::AtomicWaker;
+use triveni_kakshya::ring::{Dynamic, LockFree, Queue, RingBuffer};
+use triveni_vruta::Postmark;
+
+/// Boxed, so that a mailbox's size does not depend on what it carries.
+pub type Message<T> = Box<(Postmark, T)>;
+
+pub struct Mailbox<T> {
+    queue: RingBuffer<Message<T>, Dynamic, LockFree, Queue>,
+    open: AtomicBool,
+    pub waker: AtomicWaker,
+    pub missed: AtomicU64,
+}
+
+impl<T> Mailbox<T> {
+    pub fn claimed(capacity: usize) -> Self {
+        let (queue, waker) = (RingBuffer::with_capacity(capacity), AtomicWaker::new());
+        Self { queue, open: AtomicBool::new(true), waker, missed: AtomicU64::new(0) }
+    }
+
+    pub fn claim(&self) -> bool {
+        !self.is_open() && !self.open.swap(true, Acquire)
+    }
+
+    pub fn release(&self) {
+        self.take().for_each(drop);
+        self.waker.take();
+        self.missed.store(0, Relaxed);
+        self.open.store(false, Release);
+    }
+
+    pub fn is_open(&self) -> bool {
+        self.open.load(Relaxed)
+    }
+
+    pub fn post(&self, postmark: Postmark, value: T) {
+        if let Err(message) = self.queue.push(Box::new((postmark, value))) {
+            let evicted = self.queue.pop().is_some();
+            // If another thread has taken the room, or is stalled in it, the new value goes too.
+            let refused = self.queue.push(message).is_err();
+            self.missed.fetch_add(u64::from(evicted) + u64::from(refused), Relaxed);
+        }
+        self.waker.wake();
+    }
+
+    /// What is waiting. It ends even if senders keep up with it.
+    pub fn take(&self) -> impl Iterator<Item = Message<T>> {
+        std::iter::from_fn(|| self.queue.pop()).take(self.queue.capacity())
+    }
+}

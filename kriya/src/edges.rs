@@ -1,0 +1,39 @@
+//! Waits on a node or a parameter. It is *true* while above 0, and false before its first sample.
+
+use triveni_vruta::graph::{EdgeWait, Source, Test};
+
+/// Waits for a level, and passes at once if it holds.
+///
+/// The wait yields `true`, or `false` once the node has ended and the level cannot come.
+pub enum Gate {}
+
+impl Gate {
+    /// Waits until the node is above 0.
+    pub fn open(node: &impl AsRef<Source>) -> EdgeWait {
+        EdgeWait::new(node.as_ref().clone(), Test::Level(true))
+    }
+
+    /// Waits until the node is 0 or below.
+    pub fn closed(node: &impl AsRef<Source>) -> EdgeWait {
+        EdgeWait::new(node.as_ref().clone(), Test::Level(false))
+    }
+}
+
+/// Waits for the first edge, at or after the sample where the wait begins, that has not already
+/// woken this task. An audio task wakes on the edge's own sample, and a graphics task on the first
+/// frame at or after it.
+///
+/// The wait yields `true`, or `false` once the node has ended and no edge can come.
+pub enum Trigger {}
+
+impl Trigger {
+    /// Waits until the node goes above 0.
+    pub fn rising(node: &impl AsRef<Source>) -> EdgeWait {
+        EdgeWait::new(node.as_ref().clone(), Test::EdgeTo(true))
+    }
+
+    /// Waits until the node goes from above 0 to 0 or below. A node that ends while true falls.
+    pub fn falling(node: &impl AsRef<Source>) -> EdgeWait {
+        EdgeWait::new(node.as_ref().clone(), Test::EdgeTo(false))
+    }
+}

@@ -1,0 +1,163 @@
+//! Splitting an expression into its shape and one voice's values.
+
+use std::any::TypeId;
+use std::fmt;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use triveni_vruta::graph::Source;
+use triveni_vruta::{DomainContext, Stream};
+
+use super::io::MAX_INPUTS;
+use super::unit::{Class, Setup};
+use crate::Signal;
+use crate::signal::{Expr, Term};
+use crate::units::Total;
+
+const MAX_STEPS: usize = 65_536;
+
+/// A signal's operations and wiring, in an order in which they can be computed.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub struct Shape {
+    pub steps: Vec<Step>,
+    /// The step that gives each channel.
+    pub outputs: Vec<u32>,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Step {
+    /// A channel of one of the nodes or parameters that the voice reads.
+    Read { input: u32, channel: u16 },
+    /// A unit, whose state is the words `first..end`.
+    Unit { kind: TypeId, first: u32, end: u32, operands: SmallVec<[Operand; MAX_INPUTS]> },
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Operand {
+    /// A number, kept in this word of the voice's state.
+    Word(u32),
+    Step(u32),
+}
+
+#[derive(Default)]
+pub struct Flat {
+    pub shape: Shape,
+    /// The class of each `Step::Unit`, in order.
+    pub classes: Vec<Class>,
+    /// The voice's first state.
+    pub values: Vec<f32>,
+    pub inputs: Vec<Source>,
+    /// The steps of shared expressions and of reads, by address and channel.
+    seen: FxHashMap<(usize, u16), u32>,
+}
+
+pub struct TooLarge;
+
+impl fmt::Display for TooLarge {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "has more than {MAX_STEPS} operations; play it as several signals")
+    }
+}
+
+struct Walk<'a> {
+    flat: &'a mut Flat,
+    home: &'a DomainContext,
+    rate: f64,
+    stream: Stream,
+}
+
+impl Flat {
+    /// Replaces the contents with `signal`'s.
+    pub fn read(
+        &mut self,
+        signal: &Signal,
+        home: &DomainContext,
+        stream: Stream,
+    ) -> Result<(), TooLarge> {
+        self.shape.steps.clear();
+        self.shape.outputs.clear();
+        self.classes.clear();
+        self.values.clear();
+        self.seen.clear();
+        let rate = home.graph().rate();
+        let mut walk = Walk { flat: self, home, rate, stream };
+        let outcome = signal.0.iter().try_for_each(|channel| walk.output(channel));
+        outcome.inspect_err(|_| self.inputs.clear())
+    }
+}
+
+impl Walk<'_> {
+    fn output(&mut self, term: &Term) -> Result<(), TooLarge> {
+        if let Term::Number(_) = term {
+            // An output is a step's result, so a bare number needs one.
+            return self.output(&Term::apply(Total, [term.clone(), Term::Number(0.0)]));
+        }
+        if let Operand::Step(step) = self.term(term)? {
+            self.flat.shape.outputs.push(step);
+        }
+        Ok(())
+    }
+
+    fn term(&mut self, term: &Term) -> Result<Operand, TooLarge> {
+        let key = match term {
+            Term::Number(number) => {
+                self.flat.values.push(*number as f32);
+                return Ok(Operand::Word(self.flat.values.len() as u32 - 1));
+            }
+            Term::Read(source, channel) => Some((source.identity(), *channel)),
+            // An expression with one owner is reached once, and need not be remembered.
+            Term::Apply(expr) => {
+                (Arc::strong_count(expr) > 1).then(|| (Arc::as_ptr(expr).addr(), 0))
+            }
+        };
+        if let Some(&step) = key.and_then(|key| self.flat.seen.get(&key)) {
+            return Ok(Operand::Step(step));
+        }
+        match term {
+            Term::Apply(expr) => {
+                let operands = self.operands(&expr.inputs)?;
+                self.push_unit(expr, operands);
+            }
+            Term::Read(source, channel) => self.push_read(source, *channel),
+            Term::Number(_) => {}
+        }
+        let step = self.flat.shape.steps.len() - 1;
+        self.flat.seen.extend(key.map(|key| (key, step as u32)));
+        if step < MAX_STEPS { Ok(Operand::Step(step as u32)) } else { Err(TooLarge) }
+    }
+
+    /// Walks the deepest input first, so that few results wait in registers meanwhile.
+    #[inline(always)]
+    fn operands(&mut self, inputs: &[Term]) -> Result<[Operand; MAX_INPUTS], TooLarge> {
+        let deepest = (0..inputs.len()).rev().max_by_key(|&input| inputs[input].depth());
+        let mut operands = [Operand::Word(0); MAX_INPUTS];
+        for turn in 0..inputs.len() {
+            let input = (deepest.unwrap_or(0) + turn) % inputs.len();
+            operands[input] = self.term(&inputs[input])?;
+        }
+        Ok(operands)
+    }
+
+    // Not inlined, to keep the frames of the recursion small.
+    #[inline(never)]
+    fn push_unit(&mut self, expr: &Expr, operands: [Operand; MAX_INPUTS]) {
+        let Self { flat, home, rate, stream } = self;
+        let first = flat.values.len() as u32;
+        let mut setup = Setup { home, inputs: &expr.inputs, rate: *rate, stream };
+        expr.unit.append_state(&mut setup, &mut flat.values);
+        flat.classes.push(expr.unit.class());
+        flat.shape.steps.push(Step::Unit {
+            kind: expr.unit.kind(),
+            first,
+            end: flat.values.len() as u32,
+            operands: SmallVec::from_buf_and_len(operands, expr.inputs.len()),
+        });
+    }
+
+    #[inline(never)]
+    fn push_read(&mut self, source: &Source, channel: u16) {
+        self.flat.shape.steps.push(Step::Read { input: self.flat.inputs.len() as u32, channel });
+        self.flat.inputs.push(source.clone());
+    }
+}

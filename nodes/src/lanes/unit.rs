@@ -1,0 +1,139 @@
+//! What a built-in operation must provide.
+
+use std::any::TypeId;
+
+use fearless_simd::{Level, Simd, dispatch};
+use triveni_vruta::graph::{NEVER, Wide};
+use triveni_vruta::{DomainContext, Span, Stream};
+
+use super::io::{Call, Io};
+use crate::signal::Term;
+
+/// -100 dB: a tail below this is over.
+pub const SILENCE: f32 = 1e-5;
+/// How many ticks pass between looks at a tail that is still ringing.
+const TAIL_INTERVAL: u64 = 256;
+
+/// One operation of a signal. The value holds one voice's settings; voices whose units have the
+/// same types, sizes and wiring share a shape.
+///
+/// A voice's state is a row of 32-bit words, held as `f32` whatever they mean. In a batch, each word
+/// is a vector with a lane per voice.
+pub trait Unit: Send + Sync + 'static {
+    const NAME: &str;
+
+    /// How many words of state it needs.
+    fn words(&self) -> usize {
+        0
+    }
+
+    /// Writes a new voice's state, which is zero until then.
+    fn start(&self, _setup: &mut Setup<'_>, _state: &mut [f32]) {}
+
+    /// The kernel, for every instruction set and for both layouts. It must be `#[inline(always)]`,
+    /// as must its closures, to be compiled with the instruction set's features.
+    fn run<S: Simd>(io: Io<'_, S>);
+
+    /// The first tick on which its output is over.
+    fn end(_state: Lane<'_>, _ending: &mut Ending<'_>) -> u64 {
+        NEVER
+    }
+}
+
+/// What a unit can know as a voice starts.
+pub struct Setup<'a> {
+    pub(super) home: &'a DomainContext,
+    pub(super) inputs: &'a [Term],
+    /// Ticks per second.
+    pub rate: f64,
+    /// The voice's own random numbers.
+    pub stream: &'a mut Stream,
+}
+
+impl Setup<'_> {
+    /// An input's value at full precision, if it is a plain number.
+    pub fn number(&self, input: usize) -> Option<f64> {
+        if let Term::Number(number) = self.inputs[input] { Some(number) } else { None }
+    }
+
+    /// The length in ticks of a span that begins `after` ticks from now.
+    pub fn ticks(&self, span: Span, after: f64) -> f64 {
+        let samples_per_tick = f64::from(self.home.runtime().config().rate) / self.rate;
+        span.samples(self.home, after * samples_per_tick) / samples_per_tick
+    }
+}
+
+/// One voice's words in a batch.
+#[derive(Clone, Copy)]
+pub struct Lane<'a> {
+    pub(super) words: &'a [Wide],
+    pub(super) lane: usize,
+}
+
+impl Lane<'_> {
+    pub fn len(&self) -> usize {
+        self.words.len()
+    }
+
+    /// The `N` words from `first` on.
+    pub fn get<const N: usize>(&self, first: usize) -> [f32; N] {
+        std::array::from_fn(|word| self.words[first + word].0[self.lane])
+    }
+}
+
+/// What a unit can know about when it ends.
+pub struct Ending<'a> {
+    /// When each input ends.
+    pub inputs: &'a [u64],
+    /// The voice's first tick.
+    pub started: u64,
+    pub(super) reached: u64,
+    pub(super) ask_again: u64,
+}
+
+impl Ending<'_> {
+    /// The end of an effect: once its main input is over and `is_quiet` says that its tail is too.
+    pub fn after_tail(&mut self, is_quiet: impl FnOnce() -> bool) -> u64 {
+        let input = self.inputs[0];
+        if input <= self.reached && is_quiet() {
+            return self.reached;
+        }
+        let again = if input > self.reached { input } else { self.reached + TAIL_INTERVAL };
+        self.ask_again = self.ask_again.min(again);
+        NEVER
+    }
+}
+
+/// The parts of a unit that all its voices share.
+#[derive(Clone, Copy)]
+pub struct Class {
+    pub name: &'static str,
+    pub run: fn(Level, Call<'_>),
+    pub end: fn(Lane<'_>, &mut Ending<'_>) -> u64,
+}
+
+/// A [`Unit`] with its type hidden.
+pub trait AnyUnit: Send + Sync {
+    fn kind(&self) -> TypeId;
+    fn class(&self) -> Class;
+    /// Appends a new voice's state to `values`.
+    fn append_state(&self, setup: &mut Setup<'_>, values: &mut Vec<f32>);
+}
+
+impl<U: Unit> AnyUnit for U {
+    fn kind(&self) -> TypeId {
+        TypeId::of::<U>()
+    }
+
+    fn class(&self) -> Class {
+        let run =
+            |level: Level, call: Call<'_>| dispatch!(level, simd => U::run(Io::new(simd, call)));
+        Class { name: U::NAME, run, end: U::end }
+    }
+
+    fn append_state(&self, setup: &mut Setup<'_>, values: &mut Vec<f32>) {
+        let first = values.len();
+        values.resize(first + self.words(), 0.0);
+        self.start(setup, &mut values[first..]);
+    }
+}

@@ -1,0 +1,60 @@
+//! Numbers that can change while they are heard.
+
+use std::fmt;
+
+use triveni_vruta::graph::Source;
+use triveni_vruta::{AUDIO, Address, Runtime, Span};
+
+use crate::Signal;
+
+/// A number that signals can read and any thread can change. `&param` is a signal.
+#[derive(Clone)]
+pub struct Param(Source);
+
+/// A new parameter with this first value.
+#[track_caller]
+pub fn param(value: f32) -> Param {
+    Param(Source::param(Address::of_nodes(Runtime::current("param()"), AUDIO.nodes()), value))
+}
+
+impl Param {
+    /// Steps to `value`, with no smoothing. In an audio task the step is on that task's sample.
+    pub fn set(&self, value: f32) {
+        self.0.set(value, None);
+    }
+
+    /// Moves in a straight line from wherever it is to `value`, arriving after `span`.
+    pub fn ramp(&self, value: f32, span: Span) {
+        self.0.set(value, Some(span));
+    }
+
+    /// Its value, as [`NodeHandle::value`](crate::NodeHandle::value) would give it. A value
+    /// [`set`](Self::set) from outside the audio domain reads back there at once.
+    pub fn get(&self) -> f32 {
+        self.0.value()
+    }
+}
+
+impl AsRef<Source> for Param {
+    fn as_ref(&self) -> &Source {
+        &self.0
+    }
+}
+
+impl From<&Param> for Signal {
+    fn from(param: &Param) -> Self {
+        Self::reading(&param.0)
+    }
+}
+
+impl From<Param> for Signal {
+    fn from(param: Param) -> Self {
+        Self::from(&param)
+    }
+}
+
+impl fmt::Debug for Param {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Param({})", self.get())
+    }
+}

@@ -1,0 +1,146 @@
+//! Descriptions of sound.
+
+use std::fmt;
+use std::sync::Arc;
+
+use smallvec::{SmallVec, smallvec};
+use triveni_vruta::graph::Source;
+
+use crate::lanes::{AnyUnit, MAX_INPUTS, Unit};
+
+/// How deeply operations can nest. Walking and dropping an expression recurse this far.
+const MAX_DEPTH: u16 = 2048;
+
+/// A description of a sound: a small graph of operations. It makes no sound until it is
+/// [played](Self::play), and can be played any number of times.
+///
+/// Numbers, `&Param` and `&NodeHandle` convert into signals, and `+ - * /` combine them. Cloning is
+/// cheap, and a clone used twice in one expression is computed once.
+///
+/// ```
+/// # use triveni_nodes::*;
+/// let vibrato = sine(5.0) * 4.0 + 220.0;
+/// let voice = saw(vibrato).lowpass(1200.0, 2.0).pan(-0.3) * 0.2;
+/// assert_eq!(voice.channels(), 2);
+/// ```
+///
+/// Operations can nest 2,048 deep (`Iterator::sum` adds any number of signals with little nesting),
+/// and one played signal can have 65,536 of them.
+#[derive(Clone)]
+#[must_use = "a signal is only a description: `.play()` or `.run()` starts it"]
+pub struct Signal(pub(crate) SmallVec<[Term; 2]>);
+
+/// One channel of a signal.
+#[derive(Clone)]
+pub enum Term {
+    Number(f64),
+    Read(Source, u16),
+    Apply(Arc<Expr>),
+}
+
+pub struct Expr<U: ?Sized = dyn AnyUnit> {
+    pub inputs: SmallVec<[Term; 2]>,
+    depth: u16,
+    level: u16,
+    pub unit: U,
+}
+
+impl Term {
+    #[track_caller]
+    pub fn apply<const N: usize>(unit: impl Unit, inputs: [Self; N]) -> Self {
+        const { assert!(N <= MAX_INPUTS) };
+        let depth = 1 + inputs.iter().map(Self::depth).max().unwrap_or(0);
+        assert!(
+            depth <= MAX_DEPTH,
+            "a signal's operations can nest {MAX_DEPTH} deep; add many signals with `.sum()`"
+        );
+        let level = inputs.iter().map(Self::level).max().unwrap_or(0);
+        Self::Apply(Arc::new(Expr { inputs: inputs.into_iter().collect(), depth, level, unit }))
+    }
+
+    pub fn depth(&self) -> u16 {
+        if let Self::Apply(expr) = self { expr.depth } else { 0 }
+    }
+
+    /// The level, in the graph's order, that a node computing this needs.
+    pub fn level(&self) -> u16 {
+        match self {
+            Self::Number(_) => 0,
+            Self::Read(source, _) => source.reader_level(),
+            Self::Apply(expr) => expr.level,
+        }
+    }
+}
+
+impl Signal {
+    /// How many channels it has. This is fixed when it is built.
+    pub fn channels(&self) -> usize {
+        self.0.len()
+    }
+
+    pub(crate) fn mono(term: Term) -> Self {
+        Self(smallvec![term])
+    }
+
+    pub(crate) fn reading(source: &Source) -> Self {
+        Self(
+            (0..source.channels() as u16)
+                .map(|channel| Term::Read(source.clone(), channel))
+                .collect(),
+        )
+    }
+
+    /// Runs a unit on each channel. Mono inputs spread to match the others.
+    #[track_caller]
+    pub(crate) fn apply<U: Unit + Clone, const N: usize>(unit: U, inputs: [Self; N]) -> Self {
+        let channels = inputs.iter().map(Self::channels).max().unwrap_or(1);
+        if channels == 1 {
+            return Self::mono(Term::apply(unit, inputs.map(|mut input| input.0.swap_remove(0))));
+        }
+        if let Some(odd) = inputs.iter().map(Self::channels).find(|&n| n != 1 && n != channels) {
+            panic!(
+                "`{}` was given signals of {odd} and {channels} channels; they must match, or be mono",
+                U::NAME
+            );
+        }
+        let mut terms = SmallVec::new();
+        for channel in 0..channels {
+            let inputs = inputs.each_ref().map(|input| input.0[channel % input.channels()].clone());
+            terms.push(Term::apply(unit.clone(), inputs));
+        }
+        Self(terms)
+    }
+}
+
+/// A constant, or anything else that converts, as a signal.
+///
+/// ```
+/// # use triveni_nodes::*;
+/// let offset = dc(0.5);
+/// ```
+pub fn dc(value: impl Into<Signal>) -> Signal {
+    value.into()
+}
+
+macro_rules! from_numbers {
+    ($($type:ty)*) => {$(
+        impl From<$type> for Signal {
+            fn from(number: $type) -> Self {
+                Self::mono(Term::Number(number.into()))
+            }
+        }
+    )*};
+}
+from_numbers!(f32 f64 i32);
+
+impl From<&Signal> for Signal {
+    fn from(signal: &Signal) -> Self {
+        signal.clone()
+    }
+}
+
+impl fmt::Debug for Signal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Signal").field("channels", &self.channels()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,31 @@
+//! The four operators.
+
+use fearless_simd::Simd;
+
+use crate::lanes::{Ending, Io, Lane, Unit};
+
+macro_rules! arithmetic {
+    ($(#[$doc:meta])* $name:ident, $op:tt, $end:expr) => {
+        $(#[$doc])*
+        #[derive(Clone)]
+        pub struct $name;
+
+        impl Unit for $name {
+            const NAME: &str = stringify!($op);
+
+            #[inline(always)]
+            fn run<S: Simd>(io: Io<'_, S>) {
+                io.map(#[inline(always)] |[a, b]| a $op b);
+            }
+
+            fn end(_: Lane<'_>, ending: &mut Ending<'_>) -> u64 {
+                $end(ending.inputs[0], ending.inputs[1])
+            }
+        }
+    };
+}
+
+arithmetic!(/** Ends with both terms. */ Total, +, u64::max);
+arithmetic!(/** Ends with both terms. */ Difference, -, u64::max);
+arithmetic!(/** Ends with either factor. */ Product, *, u64::min);
+arithmetic!(/** Ends with the dividend. */ Quotient, /, |dividend, _| dividend);

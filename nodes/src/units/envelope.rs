@@ -1,0 +1,115 @@
+//! Envelopes of straight lines.
+
+use fearless_simd::{Simd, prelude::*};
+use smallvec::SmallVec;
+use triveni_vruta::Span;
+use triveni_vruta::graph::NEVER;
+
+use crate::Signal;
+use crate::lanes::{Ending, Io, Lane, Setup, Unit};
+use crate::signal::Term;
+
+const MAX_SEGMENTS: usize = 4096;
+
+/// Straight lines from 0: each pair is how long the line takes, and the level that it reaches.
+/// If the last level is 0 the envelope ends there, and so does whatever it multiplies; otherwise it
+/// holds that level. Each corner is on the sample nearest its time.
+///
+/// ```
+/// # use {triveni_nodes::*, triveni_vruta::*};
+/// let pluck = saw(220.0) * envelope([(ms(5.0), 0.3), (secs(1.0), 0.0)]);
+/// ```
+///
+/// # Panics
+/// If there are more than 4,096 segments.
+#[track_caller]
+pub fn envelope(segments: impl IntoIterator<Item = (Span, f32)>) -> Signal {
+    let segments: SmallVec<_> = segments.into_iter().take(MAX_SEGMENTS + 1).collect();
+    assert!(segments.len() <= MAX_SEGMENTS, "an envelope can have {MAX_SEGMENTS} segments");
+    Signal::mono(Term::apply(Envelope(segments), []))
+}
+
+/// Times are two floats, a count of `ERA`s and a remainder, which stay exact for years.
+const ERA: f32 = (1 << 20) as f32;
+/// A corner this far off is never reached.
+const FARTHEST: f64 = (1u64 << 43) as f64;
+/// The state is the voice's age, then for each line its start, first level and slope. One more
+/// line, which is flat, follows the last.
+const AGE: usize = 2;
+const LINE: usize = 4;
+
+struct Envelope(SmallVec<[(Span, f32); 4]>);
+
+impl Unit for Envelope {
+    const NAME: &str = "envelope";
+
+    fn words(&self) -> usize {
+        AGE + LINE * (self.0.len() + 1)
+    }
+
+    fn start(&self, setup: &mut Setup<'_>, state: &mut [f32]) {
+        let (mut time, mut level) = (0.0, 0.0);
+        let mut segments = self.0.iter();
+        for line in state[AGE..].chunks_exact_mut(LINE) {
+            let (start, first) = (f64::round(time), level);
+            let mut slope = 0.0;
+            if let Some(&(span, target)) = segments.next() {
+                (time, level) = ((time + setup.ticks(span, time)).min(FARTHEST), target);
+                slope = f64::from(target - first) / (time.round() - start).max(1.0);
+            }
+            let (eras, rest) = (start as u64 / ERA as u64, start as u64 % ERA as u64);
+            line.copy_from_slice(&[eras as f32, rest as f32, first, slope as f32]);
+        }
+    }
+
+    #[inline(always)]
+    fn run<S: Simd>(mut io: Io<'_, S>) {
+        let ([eras, rest], zero, frames) = (io.get(0), io.splat(0.0), io.frames as f32);
+        let lines = (AGE..io.state.len()).step_by(LINE);
+
+        // The line that each voice is on as the call begins, and whether any turns a corner in it.
+        let (mut elapsed, mut level, mut slope, mut turns) = (zero, zero, zero, false);
+        for line in lines.clone() {
+            let [line_eras, line_rest, line_level, line_slope] = io.get(line);
+            let since = (eras - line_eras).mul_add(ERA, rest - line_rest);
+            let begun = since.simd_ge(0.0);
+            elapsed = begun.select(since, elapsed);
+            (level, slope) = (begun.select(line_level, level), begun.select(line_slope, slope));
+            turns |= (!begun & since.simd_gt(-frames)).any_true();
+        }
+        if !turns && slope.simd_eq(0.0).all_true() {
+            io.hold(level);
+        } else {
+            io.over_time(
+                #[inline(always)]
+                |frame, _| (elapsed + frame).mul_add(slope, level),
+            );
+        }
+        for line in lines.filter(|_| turns) {
+            let [line_eras, line_rest, level, slope] = io.get(line);
+            let since = (eras - line_eras).mul_add(ERA, rest - line_rest);
+            let begins = since.simd_lt(0.0) & since.simd_gt(-frames);
+            if begins.any_true() {
+                io.over_time(
+                    #[inline(always)]
+                    |frame, earlier| {
+                        let elapsed = since + frame;
+                        (begins & elapsed.simd_ge(0.0))
+                            .select(elapsed.mul_add(slope, level), earlier)
+                    },
+                );
+            }
+        }
+
+        let rest = rest + frames;
+        let carries = rest.simd_ge(ERA);
+        io.set(0, carries.select(eras + 1.0, eras));
+        io.set(1, carries.select(rest - ERA, rest));
+    }
+
+    fn end(state: Lane<'_>, ending: &mut Ending<'_>) -> u64 {
+        let [eras, rest, level] = state.get(state.len() - LINE);
+        let length = eras as u64 * ERA as u64 + rest as u64;
+        if level == 0.0 && length < FARTHEST as u64 { ending.started + length } else { NEVER }
+    }
+}

@@ -1,0 +1,66 @@
+//! Placing a signal between two speakers.
+
+use fearless_simd::{Simd, prelude::*};
+use smallvec::smallvec;
+
+use super::sine::sin_pi;
+use super::{Product, confine};
+use crate::Signal;
+use crate::lanes::{Io, Unit};
+use crate::signal::Term;
+
+impl Signal {
+    /// Places it from -1 (left) to 1 (right), giving two channels.
+    ///
+    /// A mono signal keeps its power, so each side is 3 dB down at the centre. A stereo signal is
+    /// balanced: it is unchanged at the centre, and the far side fades as it moves.
+    ///
+    /// ```
+    /// # use triveni_nodes::*;
+    /// let circling = noise().pan(sine(0.25));
+    /// ```
+    ///
+    /// # Panics
+    /// If the signal has more than two channels, or the position more than one.
+    #[track_caller]
+    pub fn pan(&self, position: impl Into<Self>) -> Self {
+        fn gains<const BALANCE: bool>(position: &Term) -> [Term; 2] {
+            let left = Term::apply(Gain::<false, BALANCE>, [position.clone()]);
+            [left, Term::apply(Gain::<true, BALANCE>, [position.clone()])]
+        }
+        let position = position.into();
+        let [position] = &*position.0 else {
+            panic!("`pan` needs a mono position, not one of {} channels", position.channels());
+        };
+        let (left, right, [left_gain, right_gain]) = match &*self.0 {
+            [mono] => (mono, mono, gains::<false>(position)),
+            [left, right] => (left, right, gains::<true>(position)),
+            more => {
+                panic!("`pan` places a mono or stereo signal, not one of {} channels", more.len())
+            }
+        };
+        Self(smallvec![
+            Term::apply(Product, [left.clone(), left_gain]),
+            Term::apply(Product, [right.clone(), right_gain]),
+        ])
+    }
+}
+
+/// One side's gain for a position. It never ends, so a modulator neither cuts nor prolongs a sound.
+struct Gain<const RIGHT: bool, const BALANCE: bool>;
+
+impl<const RIGHT: bool, const BALANCE: bool> Unit for Gain<RIGHT, BALANCE> {
+    const NAME: &str = "pan";
+
+    #[inline(always)]
+    fn run<S: Simd>(io: Io<'_, S>) {
+        io.map(
+            #[inline(always)]
+            |[position]| {
+                let position = confine(position, -1.0, 1.0);
+                let nearness = if RIGHT { position + 1.0 } else { -position + 1.0 };
+                if BALANCE { nearness.min(1.0) } else { sin_pi(nearness * 0.25) }
+            },
+        );
+    }
+}

@@ -1,0 +1,158 @@
+//! The three domains as one value, which a host or a test steps by hand.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use triveni_audio::AudioSubsystem;
+use triveni_graphics::{Frame, GraphicsSubsystem};
+use triveni_input::{Event, InputSubsystem};
+use triveni_vruta::{EngineHandle, Instant, Pool, Runtime, Time};
+
+use crate::monitor::Shared;
+use crate::{Monitor, Outgoing, Settings, SettingsError, Stats};
+
+/// How many frames wait for [`Engine::next_frame`] before the oldest merge.
+pub(crate) const WAITING_FRAMES: usize = 1024;
+
+/// A whole engine, with no device behind it.
+///
+/// Four calls drive it: [`process`](Self::process), [`take_event`](Self::take_event),
+/// [`next_frame`](Self::next_frame) and [`outgoing`](Self::outgoing). Stepped this way, all three
+/// domains run on the caller's thread in a fixed order, so the same seed and events give the same
+/// samples and frames, whatever the block sizes. To give each domain a thread,
+/// [`split`](Self::split) it.
+///
+/// ```
+/// use triveni::prelude::*;
+/// use triveni::{Engine, Settings};
+///
+/// let mut engine = Engine::new(Settings::default().channels(1))?;
+/// engine.enter(|| {
+///     spawn(AUDIO, async {
+///         SampleDelay(100).await;
+///         click().play();
+///     });
+/// });
+/// let mut output = [0.0; 256];
+/// engine.process(&mut output);
+/// assert_eq!(output.iter().position(|&sample| sample == 1.0), Some(100));
+/// # Result::<()>::Ok(())
+/// ```
+pub struct Engine {
+    parts: Subsystems,
+    frames: VecDeque<Frame>,
+}
+
+/// An engine's parts, each of which can move to a thread of its own.
+#[non_exhaustive]
+pub struct Subsystems {
+    /// For the sound device's callback.
+    pub audio: AudioSubsystem,
+    /// For a thread that keeps the frame clock.
+    pub graphics: GraphicsSubsystem,
+    /// For a thread that waits for events.
+    pub input: InputSubsystem,
+    /// For any thread.
+    pub monitor: Monitor,
+}
+
+impl Engine {
+    /// A silent engine at its first sample.
+    pub fn new(settings: Settings) -> Result<Self, SettingsError> {
+        let settings = settings.checked()?;
+        let runtime = Runtime::new(settings.config);
+        let instruction_set = Arc::new(settings.instruction_set);
+        runtime.provide(&instruction_set);
+        let mut pool = Pool::reserve(settings.pool_bytes);
+        pool.iter_mut().filter(|_| settings.touch_pool).for_each(Pool::touch);
+
+        let subsystems = (
+            AudioSubsystem::new(&runtime, settings.channels.into(), settings.protection, pool),
+            GraphicsSubsystem::new(&runtime),
+            InputSubsystem::new(&runtime, settings.presets, settings.control_port),
+        );
+        let (Some(audio), Some(graphics), Some(input)) = subsystems else {
+            unreachable!("a new runtime's domains are unclaimed")
+        };
+        let monitor = Monitor(Arc::new(Shared {
+            runtime,
+            audio: audio.monitor().clone(),
+            switchboard: input.switchboard().clone(),
+            _instruction_set: instruction_set,
+        }));
+        Ok(Self { parts: Subsystems { audio, graphics, input, monitor }, frames: VecDeque::new() })
+    }
+
+    /// Runs `compose` with this engine ambient. What it starts begins on the first sample not yet
+    /// rendered: sample 0 in a new engine, and later the start of the next quantum.
+    pub fn enter<R>(&mut self, compose: impl FnOnce() -> R) -> R {
+        self.parts.audio.domain().enter(|_| compose())
+    }
+
+    /// Fills `output` with the next interleaved frames, and runs every domain up to their end.
+    ///
+    /// # Panics
+    /// If `output` is not a whole number of frames.
+    #[track_caller]
+    pub fn process(&mut self, output: &mut [f32]) {
+        let Self { parts: Subsystems { audio, graphics, input, .. }, frames } = self;
+        audio.fill(output, |rendered| {
+            input.domain().advance(rendered - 1);
+            while let Some(frame) = graphics.step(rendered - 1) {
+                frames.push_back(frame);
+                if frames.len() > WAITING_FRAMES
+                    && let Some(second) = frames.remove(1)
+                {
+                    frames[0].merge(second);
+                }
+            }
+        });
+    }
+
+    /// Delivers an event on the last sample rendered. What it sets off in audio lands at the start
+    /// of the next quantum.
+    pub fn take_event(&mut self, event: Event) {
+        self.parts.input.deliver(event, 0);
+    }
+
+    /// The oldest frame that has been made and not yet taken. Beyond 1,024, the oldest merge.
+    pub fn next_frame(&mut self) -> Option<Frame> {
+        self.frames.pop_front()
+    }
+
+    /// Takes the requests and log lines that are waiting. See [`Monitor::outgoing`].
+    pub fn outgoing(&mut self) -> impl Iterator<Item = Outgoing> {
+        self.parts.monitor.outgoing()
+    }
+
+    /// The instant of the next sample that [`process`](Self::process) will give.
+    pub fn now(&self) -> Time {
+        Time::new(Instant::at(self.parts.audio.position()), self.parts.audio.rate())
+    }
+
+    /// Whether the piece has run its course: no task and no node is left.
+    pub fn is_finished(&mut self) -> bool {
+        let Subsystems { audio, graphics, input, .. } = &mut self.parts;
+        [audio.domain(), graphics.domain(), input.domain()].iter().all(|domain| domain.is_idle())
+    }
+
+    /// The counters.
+    pub fn stats(&self) -> Stats {
+        self.parts.monitor.stats()
+    }
+
+    /// The handle through which other threads start nodes and tasks.
+    pub fn handle(&self) -> EngineHandle {
+        self.parts.monitor.handle()
+    }
+
+    /// What other threads can see of it.
+    pub fn monitor(&self) -> &Monitor {
+        &self.parts.monitor
+    }
+
+    /// Takes it apart, so that each domain can be driven by a thread of its own.
+    pub fn split(self) -> Subsystems {
+        self.parts
+    }
+}

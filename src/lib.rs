@@ -1,0 +1,95 @@
+//! Triveni, "where three rivers meet": pieces made of sound, picture and live input, written as
+//! ordinary `async` Rust that is exact to the sample.
+//!
+//! ```no_run
+//! use triveni::prelude::*;
+//!
+//! triveni::sketch!(compose);
+//!
+//! fn compose() {
+//!     spawn(AUDIO, async {
+//!         loop {
+//!             let modes = Spectrum::Inharmonic.modes(random(220.0..880.0), 12, secs(3.0));
+//!             (click().modes(modes) * 0.1).play();
+//!             ms(250.0).await;
+//!         }
+//!     });
+//! }
+//! ```
+//!
+//! The [`prelude`] has all that a piece uses, and [`sketch!`] makes it a program. To run one inside
+//! a program of your own, or in a test, see [`Engine`].
+
+mod engine;
+mod monitor;
+mod settings;
+mod sketch;
+
+pub use engine::{Engine, Subsystems};
+pub use glam;
+pub use monitor::{Monitor, Outgoing, Stats};
+pub use settings::{Settings, SettingsError};
+#[doc(hidden)]
+pub use sketch::{Composed, run as run_sketch};
+pub use triveni_kakshya as kakshya;
+pub use triveni_vruta::RealTimeAllocator;
+
+/// Any error, so that `?` works on everything in `compose`.
+pub type Error = Box<dyn std::error::Error + Send + Sync>;
+
+/// What `compose` returns if it can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Everything that a piece uses: `use triveni::prelude::*;`.
+pub mod prelude {
+    pub use glam::{Vec2, vec2};
+    pub use triveni_graphics::{Color, Shape, Window};
+    pub use triveni_input::{Osc, OscArg, OscError, OscMessage, control};
+    pub use triveni_kriya::*;
+    pub use triveni_nodes::{Mode, NodeHandle, Param, Signal, Spectrum};
+    pub use triveni_nodes::{click, dc, envelope, impulse, noise, param, saw, sine};
+    pub use triveni_vruta::graph::NodeState;
+    pub use triveni_vruta::{AUDIO, Domain, GRAPHICS, INPUT};
+    pub use triveni_vruta::{EngineHandle, random, say, transaction};
+    pub use triveni_vruta::{Span, Time, beats, ms, now, secs, set_tempo, tempo};
+    pub use triveni_vruta::{Task, TaskError, TaskHandle, spawn, spawn_local};
+
+    pub use crate::Result;
+}
+
+/// The types that pass between an [`Engine`] and the program that hosts it.
+pub mod host {
+    pub use triveni_audio::AudioSubsystem;
+    pub use triveni_graphics::{Canvas, Form, Frame, GraphicsSubsystem, Mark, Paint};
+    pub use triveni_input::{ControlError, Event, InputSubsystem, Request};
+    pub use triveni_nodes::InstructionSet;
+    pub use triveni_vruta::{BufferToken, LogLevel, LogLine, NodeToken, TaskToken};
+}
+
+/// Makes a piece into a program: it supplies `main`, the flags (see `--help`) and the real-time
+/// allocator.
+///
+/// `compose` runs on the main thread before the clocks start, so it may load files, and all that it
+/// starts begins at sample 0. It returns `()` or [`Result<()>`](Result).
+#[macro_export]
+macro_rules! sketch {
+    ($compose:expr) => {
+        #[global_allocator]
+        static TRIVENI_ALLOCATOR: $crate::RealTimeAllocator = $crate::RealTimeAllocator;
+
+        fn main() -> ::std::process::ExitCode {
+            $crate::run_sketch($compose)
+        }
+    };
+}
+
+/// The manual's examples run as tests.
+#[cfg(doctest)]
+mod manual {
+    #[doc = include_str!("../README.md")]
+    struct Readme;
+    #[doc = include_str!("../docs/sketches.md")]
+    struct Sketches;
+    #[doc = include_str!("../docs/embedding.md")]
+    struct Embedding;
+}

@@ -1,0 +1,88 @@
+//! What a host sees of an engine from any thread.
+
+use std::sync::Arc;
+
+use triveni_audio::AudioMonitor;
+use triveni_input::{ControlError, Request, Switchboard};
+use triveni_nodes::InstructionSet;
+use triveni_vruta::{EngineHandle, LogLine, Runtime};
+
+/// Something that the engine hands to its host.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Outgoing {
+    /// A line to show: the piece's own output, a warning, or a fault.
+    Log(LogLine),
+    /// Something to open.
+    Request(Request),
+}
+
+/// An engine's counters.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Stats {
+    /// Tasks alive, in all domains.
+    pub tasks: usize,
+    /// Nodes being computed, in all domains.
+    pub nodes: usize,
+    /// Tasks and edits that have panicked.
+    pub panics: u64,
+    /// Nodes that were ended for giving NaN or infinity.
+    pub nans: u64,
+    /// Times that the audio thread found its pool full and called the system allocator.
+    pub audio_heap_calls: u64,
+    /// The most that one block has taken to render, as a fraction of the time that it lasts.
+    pub peak_load: f32,
+}
+
+/// Watches an engine, and takes what it hands out, while other threads drive it.
+#[derive(Clone)]
+pub struct Monitor(pub(crate) Arc<Shared>);
+
+pub(crate) struct Shared {
+    pub runtime: Arc<Runtime>,
+    pub audio: Arc<AudioMonitor>,
+    pub switchboard: Arc<Switchboard>,
+    pub _instruction_set: Arc<InstructionSet>,
+}
+
+impl Monitor {
+    /// Takes the requests and log lines that are waiting. Lines that nobody takes are printed when
+    /// the engine and its monitors are dropped.
+    pub fn outgoing(&self) -> impl Iterator<Item = Outgoing> {
+        std::iter::from_fn(|| {
+            let request = self.0.switchboard.next_request().map(Outgoing::Request);
+            request.or_else(|| self.0.runtime.next_log_line().map(Outgoing::Log))
+        })
+    }
+
+    /// The counters, as of each domain's last cycle.
+    pub fn stats(&self) -> Stats {
+        let counts = self.0.runtime.counts();
+        Stats {
+            tasks: counts.tasks,
+            nodes: counts.nodes,
+            panics: counts.panics,
+            nans: counts.nans,
+            audio_heap_calls: self.0.audio.heap_calls(),
+            peak_load: self.0.audio.peak_load(),
+        }
+    }
+
+    /// The handle through which other threads start nodes and tasks.
+    pub fn handle(&self) -> EngineHandle {
+        self.0.runtime.clone().into()
+    }
+
+    /// Checks the values given to [`Settings::set`](crate::Settings::set) against the controls that
+    /// the piece has made so far.
+    pub fn check_controls(&self) -> Result<(), ControlError> {
+        self.0.switchboard.check_presets()
+    }
+}
+
+impl Drop for Shared {
+    fn drop(&mut self) {
+        std::iter::from_fn(|| self.runtime.next_log_line()).for_each(|line| line.print());
+    }
+}

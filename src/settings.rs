@@ -1,0 +1,124 @@
+//! How an engine is set up.
+
+use std::fmt::Display;
+use std::ops::RangeInclusive;
+
+use triveni_nodes::InstructionSet;
+use triveni_vruta::Config;
+
+pub(crate) const RATES: RangeInclusive<u32> = 1_000..=768_000;
+pub(crate) const CHANNELS: RangeInclusive<u16> = 1..=64;
+pub(crate) const FPS: RangeInclusive<f64> = 0.01..=1_000.0;
+
+/// An engine's settings. Start from the default and change what you need:
+///
+/// ```
+/// let settings = triveni::Settings::default().rate(44_100).channels(1).seed(7);
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Settings {
+    pub(crate) config: Config,
+    pub(crate) channels: u16,
+    pub(crate) protection: bool,
+    pub(crate) pool_bytes: usize,
+    pub(crate) touch_pool: bool,
+    pub(crate) instruction_set: InstructionSet,
+    pub(crate) presets: Vec<(String, f32)>,
+    pub(crate) control_port: Option<u16>,
+}
+
+/// A setting that is out of range.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct SettingsError(String);
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            config: Config { rate: 48_000, quantum: 64, fps: 60.0, seed: 0, start: 0 },
+            channels: 2,
+            protection: true,
+            pool_bytes: 64 << 20,
+            touch_pool: true,
+            instruction_set: InstructionSet::best(),
+            presets: Vec::new(),
+            control_port: None,
+        }
+    }
+}
+
+macro_rules! setters {
+    ($($(#[$doc:meta])* $name:ident: $type:ty => $($field:ident).+;)*) => {$(
+        $(#[$doc])*
+        pub fn $name(mut self, $name: $type) -> Self {
+            self.$($field).+ = $name;
+            self
+        }
+    )*};
+}
+
+impl Settings {
+    setters! {
+        /// Samples per second, from 1,000 to 768,000. The default is 48,000.
+        rate: u32 => config.rate;
+        /// Output channels, from 1 to 64. The default is 2.
+        channels: u16 => channels;
+        /// Samples per audio cycle, from 1 to 512. The default is 64. Edits from other threads land
+        /// on this grid; a smaller one costs more.
+        quantum: usize => config.quantum;
+        /// Frames per second, from 0.01 to 1,000. The default is 60.
+        fps: f64 => config.fps;
+        /// What every random number derives from. The default is 0.
+        seed: u64 => config.seed;
+        /// The sample on which the clock starts, rounded down to a quantum. The default is 0.
+        start: u64 => config.start;
+        /// Whether a mix beyond ±1 is turned down. It is by default. NaN is kept in either way.
+        protection: bool => protection;
+        /// The memory reserved for the audio thread, from 64 KiB to 4 GiB. The default is 64 MiB.
+        /// It is used only if [`RealTimeAllocator`](crate::RealTimeAllocator) is installed.
+        pool_bytes: usize => pool_bytes;
+        /// The vector instructions to use. The default is the best that the processor has.
+        instruction_set: InstructionSet => instruction_set;
+    }
+
+    /// Gives a control its first value, in place of its default.
+    pub fn set(mut self, name: impl Into<String>, value: f32) -> Self {
+        self.presets.push((name.into(), value));
+        self
+    }
+
+    /// Has controls answer, at `/NAME`, the OSC messages that come in on this port.
+    pub fn control_port(mut self, port: u16) -> Self {
+        self.control_port = Some(port);
+        self
+    }
+
+    pub(crate) fn checked(mut self) -> Result<Self, SettingsError> {
+        fn within<T: PartialOrd + Display>(
+            what: &str,
+            value: T,
+            range: RangeInclusive<T>,
+        ) -> Result<(), SettingsError> {
+            if range.contains(&value) {
+                return Ok(());
+            }
+            Err(SettingsError(format!(
+                "{what} must be from {} to {}, not {value}",
+                range.start(),
+                range.end()
+            )))
+        }
+        within("the rate", self.config.rate, RATES)?;
+        within("the number of channels", self.channels, CHANNELS)?;
+        within("the quantum", self.config.quantum, 1..=Config::MAX_QUANTUM)?;
+        within("the frame rate", self.config.fps, FPS)?;
+        within("the first sample", self.config.start, 0..=1 << 48)?;
+        within("the pool's size in bytes", self.pool_bytes as u64, 1 << 16..=1 << 32)?;
+        if !InstructionSet::available().any(|set| set == self.instruction_set) {
+            return Err(SettingsError(format!("this processor has no {:?}", self.instruction_set)));
+        }
+        self.config.start -= self.config.start % self.config.quantum as u64;
+        Ok(self)
+    }
+}

@@ -1,0 +1,41 @@
+//! Lines for the person at the terminal.
+
+use std::fmt::Display;
+
+use triveni_vruta::{LogLevel, LogLine};
+
+/// Prints one of the host's own lines. Not for the audio thread.
+pub fn tell(level: LogLevel, text: impl Display) {
+    LogLine { level, text: text.to_string() }.print();
+}
+
+/// Sends the `log` crate's macros through the real-time log, unless the program has its own logger.
+pub fn capture_log_macros() {
+    struct Bridge;
+
+    impl log::Log for Bridge {
+        fn enabled(&self, metadata: &log::Metadata<'_>) -> bool {
+            // What goes wrong in a backend is reported in the host's own words.
+            const BACKENDS: [&str; 6] =
+                ["wgpu", "naga", "winit", "cpal", "calloop", "audio_thread_priority"];
+            !BACKENDS.iter().any(|backend| metadata.target().starts_with(backend))
+        }
+
+        fn log(&self, record: &log::Record<'_>) {
+            let level = match record.level() {
+                log::Level::Error => LogLevel::Error,
+                log::Level::Warn => LogLevel::Warning,
+                _ => LogLevel::Info,
+            };
+            if self.enabled(record.metadata()) {
+                triveni_vruta::log(level, *record.args());
+            }
+        }
+
+        fn flush(&self) {}
+    }
+
+    if log::set_logger(&Bridge).is_ok() {
+        log::set_max_level(log::LevelFilter::Info);
+    }
+}

@@ -1,0 +1,143 @@
+//! The flags that every sketch has.
+
+use std::fmt::Display;
+use std::net::{IpAddr, Ipv4Addr, SocketAddr};
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+use std::str::FromStr;
+
+use clap::Parser;
+use clap::error::ErrorKind;
+use glam::UVec2;
+
+use crate::settings::{CHANNELS, FPS, RATES};
+use crate::{Result, Settings};
+
+/// A flag or its value is wrong.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct BadFlag(pub String);
+
+/// A Triveni piece. It plays live, unless --render is given.
+#[derive(Debug, Parser)]
+#[command(allow_negative_numbers = true, args_override_self = true)]
+pub struct Flags {
+    /// Render offline, with no device: FILE.wav, FILE.png (the last frame) or DIR/%04d.png (every
+    /// frame, from 0). Can be repeated
+    #[arg(long, value_name = "FILE")]
+    pub render: Vec<PathBuf>,
+
+    /// Stop after this long, on the piece's clock [default: live, never; offline, when the piece
+    /// ends or after 60]
+    #[arg(long, value_name = "S", value_parser = number(0.001..=1e9))]
+    pub seconds: Option<f64>,
+
+    /// The seed of every random number [default: a new one, printed]
+    #[arg(long, value_name = "N", value_parser = number(0..=u64::MAX))]
+    pub seed: Option<u64>,
+
+    /// Samples per second [default: the device's; offline, 48000]
+    #[arg(long, value_name = "HZ", value_parser = number(RATES))]
+    pub rate: Option<u32>,
+
+    /// Output channels [default: the device's; offline, 2]
+    #[arg(long, value_name = "N", value_parser = number(CHANNELS))]
+    pub channels: Option<u16>,
+
+    /// The block size that the engine is driven with. It changes latency, never the samples
+    #[arg(long, value_name = "FRAMES", value_parser = number(1..=65_536u32))]
+    pub block: Option<u32>,
+
+    /// Frames per second
+    #[arg(long, value_name = "N", default_value_t = 60.0, value_parser = number(FPS))]
+    pub fps: f64,
+
+    /// Scale the picture to this size [default: the window's own]
+    #[arg(long, value_name = "WxH", value_parser = size)]
+    pub size: Option<UVec2>,
+
+    /// The sound device: any part of its name, in any letter case
+    #[arg(long, value_name = "NAME")]
+    pub device: Option<String>,
+
+    /// Give a control its first value. Can be repeated
+    #[arg(long, value_name = "NAME=VALUE", value_parser = setting)]
+    pub set: Vec<(String, f32)>,
+
+    /// Have controls answer OSC at /NAME, on loopback unless an address is given
+    #[arg(long, value_name = "[ADDRESS:]PORT", value_parser = socket)]
+    pub osc: Option<SocketAddr>,
+
+    /// End with an error at the first panic or NaN
+    #[arg(long)]
+    pub strict: bool,
+
+    /// Write the run's counters to this file as JSON at exit
+    #[arg(long, value_name = "FILE")]
+    pub stats: Option<PathBuf>,
+}
+
+impl Flags {
+    /// Reads the command line. There are no flags if it only asked for help, which is then printed.
+    pub fn read() -> Result<Option<Self>> {
+        match Self::try_parse() {
+            Ok(flags) => Ok(Some(flags)),
+            Err(help) if help.kind() == ErrorKind::DisplayHelp => Ok(help.print().ok().and(None)),
+            Err(error) => {
+                // clap's message goes on with a tip, then the usage. One line is enough.
+                let text = error.to_string();
+                let lines = text.lines().map(str::trim).filter(|line| !line.is_empty());
+                let wanted =
+                    lines.take_while(|l| !l.starts_with("Usage:") && !l.starts_with("For more"));
+                let line = wanted.collect::<Vec<_>>().join("; ");
+                Err(BadFlag(line.trim_start_matches("error: ").into()).into())
+            }
+        }
+    }
+
+    pub fn settings(&self) -> Settings {
+        let mut settings = Settings::default().fps(self.fps);
+        settings.config.rate = self.rate.unwrap_or(settings.config.rate);
+        settings.channels = self.channels.unwrap_or(settings.channels);
+        settings.presets.clone_from(&self.set);
+        settings.control_port = self.osc.map(|address| address.port());
+        settings
+    }
+}
+
+fn number<T>(range: RangeInclusive<T>) -> impl Fn(&str) -> Result<T, String> + Clone
+where
+    T: FromStr + PartialOrd + Display + Clone,
+{
+    move |text| {
+        let whole = if "0.5".parse::<T>().is_ok() { "" } else { "whole " };
+        let expected =
+            || format!("expected a {whole}number from {} to {}", range.start(), range.end());
+        text.trim().parse().ok().filter(|number| range.contains(number)).ok_or_else(expected)
+    }
+}
+
+fn size(text: &str) -> Result<UVec2, &'static str> {
+    let side = |side| number(1..=16_384)(side).ok();
+    let size =
+        text.split_once(['x', 'X', '×']).and_then(|(w, h)| Some(UVec2::new(side(w)?, side(h)?)));
+    size.ok_or("expected a width and a height from 1 to 16384, as in 1920x1080")
+}
+
+fn setting(text: &str) -> Result<(String, f32), &'static str> {
+    let pair = text.split_once('=').and_then(|(name, value)| {
+        Some((name.to_owned(), value.trim().parse().ok().filter(|value: &f32| value.is_finite())?))
+    });
+    pair.ok_or("expected a control's name and a number, as in pace=4")
+}
+
+fn socket(text: &str) -> Result<SocketAddr, &'static str> {
+    let (host, port) = text.rsplit_once(':').unwrap_or(("localhost", text));
+    let host: Option<IpAddr> = match host {
+        "localhost" => Some(Ipv4Addr::LOCALHOST.into()),
+        numeric => numeric.trim_matches(['[', ']']).parse().ok(),
+    };
+    let socket = host.zip(number(1..=u16::MAX)(port).ok()).map(SocketAddr::from);
+    socket
+        .ok_or("expected a port from 1 to 65535, perhaps after an IP address, as in 127.0.0.1:9000")
+}

@@ -1,0 +1,71 @@
+//! Stopping when asked, and noticing a task that never awaits.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use triveni_vruta::{LogLevel, Pool, Runtime};
+
+use super::console::tell;
+use crate::Result;
+
+const LOOK_EVERY: Duration = Duration::from_millis(100);
+/// A task that has been in one poll for this many looks is named.
+const LOOKS_WHEN_STUCK: u32 = 6;
+/// After a stop is asked for, a stuck task is given this long before the process exits regardless.
+const GRACE: Duration = Duration::from_secs(1);
+/// The shell's status for a program ended by Ctrl-C.
+const INTERRUPTED: i32 = 130;
+
+/// Set by Ctrl-C, a termination signal or a closed window.
+#[derive(Clone, Default)]
+pub struct Stop(Arc<AtomicBool>);
+
+impl Stop {
+    pub fn ask(&self) {
+        self.0.store(true, Relaxed);
+    }
+
+    pub fn is_asked(&self) -> bool {
+        self.0.load(Relaxed)
+    }
+}
+
+/// Takes over Ctrl-C, and starts the watchdog. A second Ctrl-C exits at once.
+pub fn start(runtime: &Arc<Runtime>) -> Result<Stop> {
+    let stop = Stop::default();
+    let (signalled, watched, runtime) = (stop.clone(), stop.clone(), Arc::downgrade(runtime));
+    let mut signals = 0;
+    // If the piece has set a handler of its own, that one stands.
+    let _ = ctrlc::set_handler(move || {
+        signals += 1;
+        if signals > 1 {
+            std::process::exit(INTERRUPTED);
+        }
+        signalled.ask();
+    });
+    thread::Builder::new().name("triveni watchdog".into()).spawn(move || {
+        let (mut seen, mut asked_at) = (Vec::new(), None);
+        while let Some(runtime) = runtime.upgrade() {
+            let looks_at = |poll| seen.iter().find(|(old, _)| *old == poll).map_or(1, |(_, n)| n + 1);
+            seen = runtime.running().map(|poll| (poll, looks_at(poll))).collect::<Vec<_>>();
+            drop(runtime);
+            for &((domain, origin, _), _) in seen.iter().filter(|(_, looks)| *looks == LOOKS_WHEN_STUCK) {
+                tell(
+                    LogLevel::Warning,
+                    format_args!("the task spawned at {origin} has held up {domain:?} for half a second without awaiting"),
+                );
+            }
+            if watched.is_asked()
+                && asked_at.get_or_insert_with(Instant::now).elapsed() > GRACE
+                && seen.iter().any(|(_, looks)| *looks >= LOOKS_WHEN_STUCK)
+            {
+                std::process::exit(INTERRUPTED);
+            }
+            Pool::tidy();
+            thread::sleep(LOOK_EVERY);
+        }
+    })?;
+    Ok(stop)
+}

@@ -1,0 +1,163 @@
+//! Playing live. `docs/architecture.md` lists the threads that start here.
+
+mod driver;
+mod listeners;
+mod windows;
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::mpsc::Receiver;
+use std::thread;
+use std::time::{Duration, Instant};
+
+use triveni_graphics::GraphicsSubsystem;
+use triveni_input::{Event, InputSubsystem};
+use triveni_vruta::LogLevel;
+
+use super::console::tell;
+use super::flags::{BadFlag, Flags};
+use super::guard::{self, Stop};
+use super::report::{self, Tally};
+use super::{Piece, targets};
+use crate::{Monitor, Outgoing, Result, Subsystems};
+use driver::Driver;
+use listeners::Listeners;
+use windows::Windows;
+
+/// How often the supervisor prints the log and looks whether the run is over.
+const SUPERVISE_EVERY: Duration = Duration::from_millis(5);
+/// The longest that the input thread sleeps, and so how late a wait on `INPUT` can wake.
+const INPUT_TICK: Duration = Duration::from_millis(1);
+/// How long the final fade is waited for, if the device has stopped.
+const FADE_PATIENCE: Duration = Duration::from_secs(2);
+
+pub fn play(piece: Piece<'_>) -> Result<()> {
+    let (flags, seed) = (piece.flags, piece.seed);
+    targets::check(flags)?;
+    let driver = Driver::open(flags)?;
+    let Subsystems { audio, graphics, input, monitor } =
+        piece.compose(|s| driver.adjust(s))?.split();
+
+    let (mut listeners, events) = Listeners::new();
+    flags.osc.map_or(Ok(()), |address| listeners.listen(address))?;
+    for outgoing in monitor.outgoing() {
+        serve(outgoing, &mut listeners)?;
+    }
+    report::announce_seed(flags, seed);
+    if let Some(seconds) = flags.seconds {
+        monitor.0.audio.fade_out((seconds * f64::from(audio.rate())).round() as u64);
+    }
+
+    let (stop, windows, frames) =
+        (guard::start(&monitor.0.runtime)?, Windows::default(), Arc::default());
+    let (shown, counted) = (windows.clone(), Arc::clone(&frames));
+    let named = |name: &str| thread::Builder::new().name(format!("triveni {name}"));
+    named("graphics").spawn(move || keep_frames(graphics, &shown, &counted))?;
+    named("input").spawn(move || take_events(input, &events))?;
+    driver.start(audio);
+
+    // The domains' threads are left to end with the process: a task may be stuck in any of them.
+    let supervisor = Supervisor { flags, monitor, driver, listeners, frames, stop: stop.clone() };
+    thread::scope(|scope| {
+        let supervising = named("supervisor").spawn_scoped(scope, || supervisor.run())?;
+        windows.run(flags.size, &stop, &|| supervising.is_finished());
+        supervising.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
+}
+
+fn serve(outgoing: Outgoing, listeners: &mut Listeners) -> Result<()> {
+    match outgoing {
+        Outgoing::Log(line) => line.print(),
+        Outgoing::Request(request) => listeners.serve(&request)?,
+    }
+    Ok(())
+}
+
+fn keep_frames(mut graphics: GraphicsSubsystem, windows: &Windows, count: &AtomicU64) {
+    const SHORTEST: Duration = Duration::from_micros(250);
+    // The estimate of the clock moves, so a long sleep is taken in parts.
+    const LONGEST: Duration = Duration::from_millis(20);
+    loop {
+        if let Some(frame) = graphics.next_frame(Instant::now()) {
+            windows.show(frame);
+            count.fetch_add(1, Relaxed);
+        }
+        thread::sleep(
+            graphics.time_until_due(Instant::now()).unwrap_or(SHORTEST).clamp(SHORTEST, LONGEST),
+        );
+    }
+}
+
+fn take_events(mut input: InputSubsystem, events: &Receiver<(Event, Instant)>) {
+    loop {
+        match events.recv_timeout(INPUT_TICK) {
+            Ok((event, when)) => input.take_event(event, when),
+            Err(std::sync::mpsc::RecvTimeoutError::Timeout) => input.advance(Instant::now()),
+            Err(std::sync::mpsc::RecvTimeoutError::Disconnected) => {
+                thread::sleep(INPUT_TICK);
+                input.advance(Instant::now());
+            }
+        }
+    }
+}
+
+/// Does all the I/O that the domains must not, and decides when the run is over.
+struct Supervisor<'a> {
+    flags: &'a Flags,
+    monitor: Monitor,
+    driver: Driver,
+    listeners: Listeners,
+    frames: Arc<AtomicU64>,
+    stop: Stop,
+}
+
+impl Supervisor<'_> {
+    fn run(mut self) -> Result<()> {
+        let shared = self.monitor.0.clone();
+        let (mut outcome, mut stopping_since, mut controls_checked) = (Ok(()), None, false);
+        loop {
+            thread::sleep(SUPERVISE_EVERY);
+            // Tasks may make controls as they start, so `--set` is judged after the first frame.
+            if !controls_checked && self.frames.load(Relaxed) > 0 {
+                controls_checked = true;
+                outcome = self.monitor.check_controls().map_err(|e| BadFlag(e.to_string()).into());
+            }
+            outcome = outcome.and_then(|()| report::check_strict(self.flags, &self.monitor));
+            self.serve_outgoing();
+            self.driver.supervise(shared.runtime.heard().rendered());
+
+            if outcome.is_err() || self.stop.is_asked() {
+                shared.audio.fade_out(0);
+                if stopping_since.get_or_insert_with(Instant::now).elapsed() > FADE_PATIENCE {
+                    break;
+                }
+            }
+            let heard = shared.runtime.heard().sample_at(Instant::now());
+            if shared.audio.silent_from().zip(heard).is_some_and(|(silent, heard)| heard >= silent)
+            {
+                break;
+            }
+        }
+        self.serve_outgoing();
+        let tally = Tally {
+            samples: shared
+                .audio
+                .silent_from()
+                .unwrap_or_else(|| shared.runtime.heard().rendered()),
+            frames: self.frames.load(Relaxed),
+            xruns: self.driver.xruns(),
+            bad_packets: self.listeners.bad_packets(),
+        };
+        let written = report::write_stats(self.flags, &self.monitor, &tally);
+        self.driver.leave();
+        outcome.and(written)
+    }
+
+    fn serve_outgoing(&mut self) {
+        // A bound, so that a piece that logs without pause cannot keep the run from ending.
+        for outgoing in self.monitor.outgoing().take(16_384) {
+            serve(outgoing, &mut self.listeners)
+                .unwrap_or_else(|error| tell(LogLevel::Error, error));
+        }
+    }
+}

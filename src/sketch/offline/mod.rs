@@ -1,0 +1,184 @@
+//! Rendering to files, as fast as the machine can, with no device.
+
+#[cfg_attr(not(feature = "picture"), path = "no_film.rs")]
+mod film;
+
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use triveni_backends::WavFile;
+use triveni_vruta::LogLevel;
+
+use super::Piece;
+use super::console::tell;
+use super::flags::{BadFlag, Flags};
+use super::guard::{self, Stop};
+use super::report::{self, Tally};
+use super::targets::{self, Target};
+use crate::engine::WAITING_FRAMES;
+use crate::{Engine, Outgoing, Result, Settings};
+use film::Film;
+
+const DEFAULT_BLOCK: u32 = 1024;
+/// Without `--seconds`, a piece that does not end by itself is cut here.
+const DEFAULT_SECONDS: f64 = 60.0;
+/// This often the progress bar moves, and files are made whole in case the run is killed.
+const REFRESH: Duration = Duration::from_millis(250);
+
+struct Render<'a> {
+    flags: &'a Flags,
+    engine: Engine,
+    channels: usize,
+    /// The first sample that is not wanted.
+    end: u64,
+    block: Vec<f32>,
+    wavs: Vec<WavFile>,
+    film: Option<Film>,
+    bar: ProgressBar,
+    tally: Tally,
+}
+
+pub fn render(piece: Piece<'_>) -> Result<()> {
+    let (flags, seed) = (piece.flags, piece.seed);
+    let Settings { config, channels, .. } = flags.settings();
+    let end = (flags.seconds.unwrap_or(DEFAULT_SECONDS) * f64::from(config.rate)).round() as u64;
+    let (mut wavs, mut pictures) = (Vec::new(), Vec::new());
+    for target in targets::check(flags)? {
+        match target {
+            Target::Wav(path) => wavs.push(path),
+            picture => pictures.push(picture),
+        }
+    }
+    let most = WavFile::MAX_SAMPLES / u64::from(channels);
+    if let Some(path) = wavs.first().filter(|_| end > most) {
+        let seconds = most / u64::from(config.rate);
+        let cause =
+            format!("a WAV file holds 4 GB, which is {seconds} s at this rate and channel count");
+        return Err(BadFlag(format!("cannot render to {path:?}: {cause}")).into());
+    }
+    let film = (!pictures.is_empty()).then(|| Film::new(pictures, flags.size)).transpose()?;
+
+    // Nothing is heard, so a page fault costs nothing but time, and touching the pool costs more.
+    let engine = piece.compose(|settings| Settings { touch_pool: false, ..settings })?;
+    let stop = guard::start(&engine.monitor().0.runtime)?;
+    let (block, bar, tally) = (Vec::new(), ProgressBar::hidden(), Tally::default());
+    let mut render = Render {
+        flags,
+        engine,
+        channels: channels.into(),
+        end,
+        block,
+        wavs: Vec::new(),
+        film,
+        bar,
+        tally,
+    };
+
+    // Tasks may make controls as they start, so the first sample is rendered before `--set` is judged.
+    render.process(1);
+    render.engine.monitor().check_controls().map_err(|error| BadFlag(error.to_string()))?;
+    report::announce_seed(flags, seed);
+    if flags.osc.is_some() || flags.device.is_some() {
+        tell(
+            LogLevel::Warning,
+            "--render opens no device or port, so --device and --osc do nothing",
+        );
+    }
+    render.wavs = wavs
+        .iter()
+        .map(|path| WavFile::create(path, config.rate, channels))
+        .collect::<Result<_, _>>()?;
+
+    let outcome = render.run(&stop);
+    render.bar.finish_and_clear();
+    let finished = render.finish();
+    outcome.and(finished)
+}
+
+impl Render<'_> {
+    fn run(&mut self, stop: &Stop) -> Result<()> {
+        let shared = self.engine.monitor().0.clone();
+        let (rate, frames) = (f64::from(shared.runtime.config().rate), shared.runtime.frames());
+        // A larger block would make more frames than the engine keeps.
+        let largest = (frames.period() * (WAITING_FRAMES / 2) as f64) as u64;
+        let block = u64::from(self.flags.block.unwrap_or(DEFAULT_BLOCK)).min(largest);
+        let quantum = shared.runtime.config().quantum as u64;
+        let mut refreshed = Instant::now();
+        loop {
+            self.write()?;
+            report::check_strict(self.flags, self.engine.monitor())?;
+            if stop.is_asked() {
+                shared.audio.fade_out(0);
+                self.end = self.end.min(shared.audio.silent_from().unwrap_or(u64::MAX));
+            }
+            let done = self.tally.samples;
+            let mut step = block.min(self.end.saturating_sub(done));
+            if self.flags.seconds.is_none() {
+                // Looking once a quantum makes the length the same for every block size.
+                if done.is_multiple_of(quantum) && self.engine.is_finished() {
+                    return Ok(());
+                }
+                step = step.min(quantum - done % quantum);
+            }
+            if step == 0 {
+                break;
+            }
+            if refreshed.elapsed() > REFRESH {
+                self.refresh(rate)?;
+                refreshed = Instant::now();
+            }
+            self.process(step as usize);
+        }
+        let seconds = self.tally.samples as f64 / rate;
+        if stop.is_asked() {
+            self.bar.suspend(|| tell(LogLevel::Info, format_args!("stopped at {seconds:.2} s")));
+        } else if self.flags.seconds.is_none() {
+            let note = format_args!("the piece goes on; it was cut at {seconds} s (see --seconds)");
+            self.bar.suspend(|| tell(LogLevel::Info, note));
+        }
+        Ok(())
+    }
+
+    fn process(&mut self, frames: usize) {
+        self.block.resize(frames * self.channels, 0.0);
+        self.engine.process(&mut self.block);
+        self.tally.samples += frames as u64;
+    }
+
+    /// Writes out the block just processed, with its frames and its log.
+    fn write(&mut self) -> Result<()> {
+        for outgoing in self.engine.outgoing() {
+            if let Outgoing::Log(line) = outgoing {
+                self.bar.suspend(|| line.print());
+            }
+        }
+        self.wavs.iter_mut().try_for_each(|wav| wav.write(&self.block))?;
+        while let Some(frame) =
+            self.engine.next_frame().filter(|frame| frame.time.samples() < self.end)
+        {
+            self.tally.frames += 1;
+            self.film.as_mut().map_or(Ok(()), |film| film.add(frame))?;
+        }
+        Ok(())
+    }
+
+    fn refresh(&mut self, rate: f64) -> Result<()> {
+        if self.bar.length().is_none() {
+            self.bar = ProgressBar::with_draw_target(Some(self.end), ProgressDrawTarget::stderr());
+            self.bar
+                .set_style(ProgressStyle::with_template("rendering {wide_bar} {msg}, {eta} left")?);
+        }
+        let (done, all) = (self.tally.samples as f64 / rate, self.end as f64 / rate);
+        self.bar.set_message(format!("{done:.1} of {all:.1} s"));
+        self.bar.set_position(self.tally.samples);
+        Ok(self.wavs.iter_mut().try_for_each(WavFile::flush)?)
+    }
+
+    /// Completes every file, even if one fails.
+    fn finish(mut self) -> Result<()> {
+        let wavs = self.wavs.iter_mut().map(|wav| Ok(wav.flush()?));
+        let stats = report::write_stats(self.flags, self.engine.monitor(), &self.tally);
+        let all: Vec<_> = wavs.chain([stats]).chain(self.film.map(Film::finish)).collect();
+        all.into_iter().collect()
+    }
+}

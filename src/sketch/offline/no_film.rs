@@ -1,0 +1,24 @@
+//! What stands for `film.rs` in a build without pictures.
+
+use glam::UVec2;
+use triveni_graphics::Frame;
+
+use super::Target;
+use crate::Result;
+
+pub enum Film {}
+
+impl Film {
+    pub fn new(_: Vec<Target>, _: Option<UVec2>) -> Result<Self> {
+        Err("cannot render pictures: this piece was built without Triveni's `picture` feature"
+            .into())
+    }
+
+    pub fn add(&mut self, _: Frame) -> Result<()> {
+        match *self {}
+    }
+
+    pub fn finish(self) -> Result<()> {
+        match self {}
+    }
+}

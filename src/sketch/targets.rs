@@ -1,0 +1,94 @@
+//! The files that a run is to write, checked before any is touched.
+
+use std::fs::{self, OpenOptions};
+use std::io::{self, ErrorKind};
+use std::path::{Path, PathBuf};
+
+use super::flags::{BadFlag, Flags};
+
+/// One `--render`.
+pub enum Target {
+    Wav(PathBuf),
+    LastFrame(PathBuf),
+    EveryFrame(Sequence),
+}
+
+/// A file name with a frame number in it.
+pub struct Sequence {
+    pub folder: PathBuf,
+    before: String,
+    digits: usize,
+    after: String,
+}
+
+impl Sequence {
+    /// Finds `%d` or `%0Nd` in the file's name. Any other `%` is just a character.
+    fn parse(path: &Path) -> Option<Self> {
+        let name = path.file_name()?.to_str()?;
+        name.match_indices('%').find_map(|(at, _)| {
+            let (width, after) = name[at + 1..].split_once('d')?;
+            let is_width = width.len() <= 3 && width.bytes().all(|byte| byte.is_ascii_digit());
+            is_width.then(|| Self {
+                folder: path.parent().unwrap_or(Path::new("")).into(),
+                before: name[..at].into(),
+                digits: width.parse().unwrap_or(0),
+                after: after.into(),
+            })
+        })
+    }
+
+    pub fn path(&self, frame: u64) -> PathBuf {
+        let Self { folder, before, digits, after } = self;
+        folder.join(format!("{before}{frame:0digits$}{after}"))
+    }
+}
+
+/// Reads the targets, and makes sure that they and `--stats` can be written. Nothing is changed.
+pub fn check(flags: &Flags) -> Result<Vec<Target>, BadFlag> {
+    let targets = flags.render.iter().map(|path| parse(path)).collect::<Result<Vec<_>, _>>()?;
+    let files = targets.iter().map(|target| match target {
+        Target::Wav(path) | Target::LastFrame(path) => (path.clone(), false),
+        Target::EveryFrame(sequence) => (sequence.path(0), true),
+    });
+    let mut seen = Vec::new();
+    for (path, makes_folders) in files.chain(flags.stats.clone().map(|path| (path, false))) {
+        let refusal =
+            |cause: &dyn std::fmt::Display| BadFlag(format!("cannot write {path:?}: {cause}"));
+        probe(&path, makes_folders).map_err(|cause| match cause.kind() {
+            ErrorKind::NotFound => refusal(&"its folder does not exist"),
+            _ => refusal(&cause),
+        })?;
+        let absolute = fs::canonicalize(&path).or_else(|_| std::path::absolute(&path)).ok();
+        if seen.contains(&absolute) {
+            return Err(refusal(&"it is named twice"));
+        }
+        seen.push(absolute);
+    }
+    Ok(targets)
+}
+
+fn parse(path: &Path) -> Result<Target, BadFlag> {
+    match path.extension().map(|extension| extension.to_ascii_lowercase()) {
+        Some(extension) if extension == "wav" => Ok(Target::Wav(path.into())),
+        Some(extension) if extension == "png" => Ok(Sequence::parse(path)
+            .map_or_else(|| Target::LastFrame(path.into()), Target::EveryFrame)),
+        _ => Err(BadFlag(format!("cannot render to {path:?}: the name must end in .wav or .png"))),
+    }
+}
+
+/// Tries writing at `path`, and leaves things as they were.
+fn probe(path: &Path, makes_folders: bool) -> io::Result<()> {
+    match OpenOptions::new().write(true).create_new(true).open(path) {
+        Ok(_) => fs::remove_file(path),
+        Err(error) if error.kind() == ErrorKind::AlreadyExists => {
+            // Opening a named pipe would wait for its reader, and closing it would end that reader.
+            let is_special = fs::metadata(path).is_ok_and(|it| !it.is_file() && !it.is_dir());
+            if is_special { Ok(()) } else { OpenOptions::new().write(true).open(path).map(drop) }
+        }
+        Err(error) if error.kind() == ErrorKind::NotFound && makes_folders => path
+            .parent()
+            .filter(|folder| !folder.as_os_str().is_empty())
+            .map_or(Err(error), |folder| probe(folder, true)),
+        Err(error) => Err(error),
+    }
+}

@@ -1,0 +1,148 @@
+//! The sample domain: it renders quanta, fits them to the output's channels and block sizes, and
+//! protects what goes out.
+
+mod monitor;
+mod protection;
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use triveni_vruta::graph::Mix;
+use triveni_vruta::{AUDIO, Clock, LogLevel, Pool, Runtime, SubsystemHandle};
+
+pub use monitor::AudioMonitor;
+use protection::Protection;
+
+/// Owns the audio domain. Whichever thread calls [`process`](Self::process) is the audio thread.
+pub struct AudioSubsystem {
+    handle: SubsystemHandle,
+    pool: Option<Pool>,
+    channels: usize,
+    /// The last quantum, interleaved, and how much of it has been handed out.
+    quantum: Box<[f32]>,
+    handed_out: usize,
+    protection: Protection,
+    monitor: Arc<AudioMonitor>,
+}
+
+impl AudioSubsystem {
+    /// Claims the runtime's audio domain, unless something has already.
+    pub fn new(
+        runtime: &Arc<Runtime>,
+        channels: usize,
+        protect: bool,
+        pool: Option<Pool>,
+    ) -> Option<Self> {
+        let config = runtime.config();
+        Some(Self {
+            handle: SubsystemHandle::claim(runtime, AUDIO, Clock::Samples)?,
+            pool,
+            channels,
+            quantum: vec![0.0; config.quantum * channels].into(),
+            handed_out: config.quantum * channels,
+            protection: Protection::new(config.rate, protect),
+            monitor: Arc::new(AudioMonitor::new(config.rate)),
+        })
+    }
+
+    /// Fills `output` with the next interleaved frames, whose first is to be heard at `heard_at`.
+    /// It may be any length, and the samples do not depend on it.
+    ///
+    /// # Panics
+    /// If `output` is not a whole number of frames.
+    #[track_caller]
+    pub fn process(&mut self, output: &mut [f32], heard_at: Instant) {
+        let first = self.position();
+        self.fill(output, |_| ());
+        self.handle.runtime().heard().report(first, output.len() / self.channels, heard_at);
+    }
+
+    /// Fills `output`, calling `after_quantum` with the first unrendered sample after each quantum.
+    #[doc(hidden)]
+    #[track_caller]
+    pub fn fill(&mut self, mut output: &mut [f32], mut after_quantum: impl FnMut(u64)) {
+        let (length, channels) = (output.len(), self.channels);
+        assert!(
+            length % channels == 0,
+            "{length} samples are not whole frames of {channels} channels"
+        );
+        let (mut busy, first) = (Duration::ZERO, self.handle.sample());
+        while !output.is_empty() {
+            if self.handed_out == self.quantum.len() {
+                let began = Instant::now();
+                self.render_quantum();
+                busy += began.elapsed();
+                after_quantum(self.handle.sample());
+            }
+            let ready = &self.quantum[self.handed_out..];
+            let (now, later) = output.split_at_mut(ready.len().min(output.len()));
+            now.copy_from_slice(&ready[..now.len()]);
+            self.handed_out += now.len();
+            output = later;
+        }
+        self.monitor.note_load(busy, self.handle.sample() - first);
+    }
+
+    /// The number of the next sample to be handed out.
+    pub fn position(&self) -> u64 {
+        self.handle.sample() - ((self.quantum.len() - self.handed_out) / self.channels) as u64
+    }
+
+    /// How many channels it renders.
+    pub fn channels(&self) -> usize {
+        self.channels
+    }
+
+    /// Samples per second.
+    pub fn rate(&self) -> u32 {
+        self.handle.runtime().config().rate
+    }
+
+    /// What other threads can see of it.
+    #[doc(hidden)]
+    pub fn monitor(&self) -> &Arc<AudioMonitor> {
+        &self.monitor
+    }
+
+    #[doc(hidden)]
+    pub fn domain(&mut self) -> &mut SubsystemHandle {
+        &mut self.handle
+    }
+
+    fn render_quantum(&mut self) {
+        let Self { handle, pool, channels, quantum, protection, monitor, .. } = self;
+        let start = handle.sample();
+        let mut render = || handle.run_quantum(|mix| spread(mix, *channels, quantum));
+        match pool {
+            Some(pool) => pool.serve(render),
+            None => render(),
+        }
+        protection.apply(quantum, *channels);
+        monitor.apply_fade(start, quantum, *channels);
+        self.handed_out = 0;
+
+        if let Some(pool) = pool
+            && monitor.note_heap_calls(pool.fallbacks())
+        {
+            let warning = format_args!(
+                "the audio thread's memory pool is full, so it is using the system allocator and \
+                 may drop out; keep less alive in audio tasks, or raise `Settings::pool_bytes`"
+            );
+            pool.serve(|| handle.runtime().log(LogLevel::Warning, warning));
+        }
+    }
+}
+
+/// Lays a mix out on the output's channels. Mono nodes sound on the first two, and on a mono output
+/// stereo nodes are averaged.
+fn spread(mix: &Mix, channels: usize, output: &mut [f32]) {
+    for (frame, &mono) in output.chunks_exact_mut(channels).zip(mix.mono()) {
+        frame.fill(0.0);
+        frame[..channels.min(2)].fill(mono);
+    }
+    let (gain, wanted) = if channels == 1 { (0.5, 2) } else { (1.0, channels) };
+    for (channel, samples) in mix.channels().take(wanted).enumerate() {
+        let sums = output[channel % channels..].iter_mut().step_by(channels);
+        sums.zip(samples).for_each(|(sum, sample)| *sum += gain * sample);
+    }
+}

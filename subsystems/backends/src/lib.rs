@@ -1,0 +1,15 @@
+//! The only code in Triveni that touches a device, a socket or a file. Each backend is a feature.
+
+mod baton;
+#[cfg(feature = "osc")]
+pub mod osc;
+#[cfg(feature = "picture")]
+pub mod picture;
+mod silent_clock;
+#[cfg(feature = "sound")]
+pub mod sound;
+mod wav;
+
+pub use baton::Baton;
+pub use silent_clock::SilentClock;
+pub use wav::{WavError, WavFile};

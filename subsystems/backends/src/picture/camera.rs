@@ -1,0 +1,114 @@
+//! Drawing with no window, and saving the result.
+
+use std::fs::File;
+use std::io::BufWriter;
+use std::path::Path;
+
+use glam::UVec2;
+use triveni_graphics::Canvas;
+use wgpu::{BufferUsages, TextureFormat, TextureUsages};
+
+use super::PictureError;
+use super::gpu::Gpu;
+use super::painter::{Painter, Sheet};
+
+const FORMAT: TextureFormat = TextureFormat::Rgba8UnormSrgb;
+
+/// Draws one window's canvases off screen.
+pub struct Camera {
+    painter: Painter,
+    sheet: Option<Sheet>,
+    size: Option<UVec2>,
+}
+
+/// An opaque picture in sRGB.
+pub struct Image {
+    /// Its width and height.
+    pub size: UVec2,
+    /// Red, green and blue bytes, in rows from the top.
+    pub pixels: Vec<u8>,
+}
+
+impl Camera {
+    /// Opens the graphics driver. Pictures have this `size`, or else that of the first canvas.
+    pub fn new(size: Option<UVec2>) -> Result<Self, PictureError> {
+        let gpu = Gpu::open(&Gpu::instance(), None)?;
+        size.map_or(Ok(()), |size| gpu.check_size(size))?;
+        Ok(Self { painter: Painter::new(gpu), sheet: None, size })
+    }
+
+    /// Draws a canvas over those before it.
+    pub fn draw(&mut self, canvas: &Canvas) -> Result<(), PictureError> {
+        let size = *self.size.get_or_insert(canvas.size);
+        self.painter.paint(&mut self.sheet, size, canvas)?;
+        self.wait()
+    }
+
+    /// The picture so far, if anything has been drawn.
+    pub fn capture(&mut self) -> Result<Option<Image>, PictureError> {
+        let (Some(sheet), Some(size)) = (&self.sheet, self.size) else { return Ok(None) };
+        let texture = self.painter.gpu.texture(size, FORMAT, TextureUsages::COPY_SRC);
+        self.painter.copy(sheet, &texture.create_view(&Default::default()), FORMAT, size, 1.0);
+
+        let Gpu { device, queue, .. } = &self.painter.gpu;
+        let row = (4 * size.x).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
+        let buffer = device.create_buffer(&wgpu::BufferDescriptor {
+            label: None,
+            size: u64::from(row) * u64::from(size.y),
+            usage: BufferUsages::COPY_DST | BufferUsages::MAP_READ,
+            mapped_at_creation: false,
+        });
+        let layout = wgpu::TexelCopyBufferLayout {
+            offset: 0,
+            bytes_per_row: Some(row),
+            rows_per_image: None,
+        };
+        let mut encoder = device.create_command_encoder(&Default::default());
+        let destination = wgpu::TexelCopyBufferInfo { buffer: &buffer, layout };
+        encoder.copy_texture_to_buffer(texture.as_image_copy(), destination, texture.size());
+        queue.submit([encoder.finish()]);
+        buffer.map_async(wgpu::MapMode::Read, .., |_| ());
+        self.wait()?;
+
+        let mapped = buffer.get_mapped_range(..).map_err(PictureError::failed)?;
+        let mut image = Image::black(size);
+        for (from, to) in mapped
+            .chunks_exact(row as usize)
+            .zip(image.pixels.chunks_exact_mut(3 * size.x as usize))
+        {
+            for (rgba, rgb) in from.as_chunks::<4>().0.iter().zip(to.as_chunks_mut().0) {
+                *rgb = [rgba[0], rgba[1], rgba[2]];
+            }
+        }
+        Ok(Some(image))
+    }
+
+    fn wait(&self) -> Result<(), PictureError> {
+        let gpu = &self.painter.gpu;
+        gpu.device.poll(wgpu::PollType::wait_indefinitely()).map_err(PictureError::failed)?;
+        gpu.check()
+    }
+}
+
+impl Image {
+    /// A picture with nothing on it.
+    pub fn black(size: UVec2) -> Self {
+        Self { size, pixels: vec![0; 3 * size.x as usize * size.y as usize] }
+    }
+
+    /// Creates or replaces a PNG file.
+    pub fn save(&self, path: &Path) -> Result<(), PictureError> {
+        let write = || {
+            let mut file = BufWriter::new(File::create(path)?);
+            let mut encoder = png::Encoder::new(&mut file, self.size.x, self.size.y);
+            encoder.set_color(png::ColorType::Rgb);
+            encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
+            encoder.set_compression(png::Compression::Fast);
+            let mut writer = encoder.write_header()?;
+            writer.write_image_data(&self.pixels)?;
+            writer.finish()?;
+            Ok(std::io::Write::flush(&mut file)?)
+        };
+        write().map_err(|cause| PictureError::Write(path.into(), cause))
+    }
+}

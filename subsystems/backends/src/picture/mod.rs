@@ -1,0 +1,47 @@
+//! Frames drawn by wgpu, into files or into winit's windows.
+
+mod camera;
+mod gpu;
+mod painter;
+mod presenter;
+mod screen;
+
+pub use camera::{Camera, Image};
+pub use screen::{Ending, Projector, Screen};
+
+/// Why there is no picture.
+#[derive(Debug, thiserror::Error)]
+pub enum PictureError {
+    /// There is no display to open a window on.
+    #[error("no display could be opened")]
+    NoDisplay,
+    /// There is no usable graphics driver.
+    #[error(
+        "no graphics driver was found ({0}); install one, such as Debian's mesa-vulkan-drivers"
+    )]
+    NoDriver(String),
+    /// The picture is larger than the driver allows.
+    #[error(
+        "a picture of {width} × {height} is too large; this graphics driver allows sides of {most}"
+    )]
+    TooLarge {
+        /// The width asked for.
+        width: u32,
+        /// The height asked for.
+        height: u32,
+        /// The longest side allowed.
+        most: u32,
+    },
+    /// The driver or the window system failed.
+    #[error("drawing failed: {0}")]
+    Failed(String),
+    /// An image could not be saved.
+    #[error("cannot write {0:?}: {1}")]
+    Write(std::path::PathBuf, png::EncodingError),
+}
+
+impl PictureError {
+    fn failed(cause: impl std::fmt::Display) -> Self {
+        Self::Failed(cause.to_string().split_whitespace().collect::<Vec<_>>().join(" "))
+    }
+}

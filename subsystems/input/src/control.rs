@@ -1,0 +1,130 @@
+//! Named parameters that can be set from outside the piece.
+
+use std::ops::RangeInclusive;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use triveni_nodes::{Param, param};
+use triveni_vruta::{LogLevel, log, ms};
+
+use crate::{OscMessage, Switchboard, osc};
+
+/// How long a change from outside takes, so that a coarse controller makes no zipper noise.
+const SMOOTHING_MS: f64 = 20.0;
+
+pub struct Control {
+    /// A slash, then the name.
+    address: String,
+    range: RangeInclusive<f32>,
+    param: Param,
+    warned: AtomicBool,
+}
+
+/// A first value that cannot be given to a control.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ControlError {
+    /// The piece has made no control of this name.
+    #[error("no control is named {name:?}; the piece has {}", if known.is_empty() { "none".into() } else { known.join(", ") })]
+    Unknown {
+        /// The name that was asked for.
+        name: String,
+        /// The names that there are.
+        known: Vec<String>,
+    },
+    /// The value is outside the control's range.
+    #[error("the control {name:?} runs from {} to {}, so it cannot be {value}", range.start(), range.end())]
+    OutOfRange {
+        /// The control's name.
+        name: String,
+        /// The value that was asked for.
+        value: f32,
+        /// The control's range.
+        range: RangeInclusive<f32>,
+    },
+}
+
+/// A parameter that can also be set from outside: by `--set NAME=VALUE` at the start, and with
+/// `--osc` by a message to `/NAME`. Such a change is limited to `range` and smoothed over 20 ms.
+///
+/// Asking for a name again gives the same parameter.
+///
+/// # Panics
+/// If the name is empty or has `=` in it, or if `default` is not in `range`.
+#[track_caller]
+pub fn control(name: &str, default: f32, range: RangeInclusive<f32>) -> Param {
+    assert!(
+        !name.is_empty() && !name.contains('='),
+        "a control's name cannot be {name:?}: `--set` could not reach it"
+    );
+    assert!(
+        range.contains(&default),
+        "the control {name:?} has a default of {default}, outside its range {range:?}"
+    );
+    let switchboard = Switchboard::current("control()");
+    let preset = switchboard.presets.iter().rfind(|(preset, _)| preset == name);
+    let first = preset.map_or(default, |&(_, value)| value.max(*range.start()).min(*range.end()));
+    let new = || Control {
+        address: format!("/{name}"),
+        range,
+        param: param(first),
+        warned: AtomicBool::new(false),
+    };
+    switchboard.controls.find_or_add(|control| control.name() == name, new).param.clone()
+}
+
+impl Control {
+    fn name(&self) -> &str {
+        &self.address[1..]
+    }
+
+    fn set(&self, value: Option<f32>) {
+        let within = value.map(|value| value.clamp(*self.range.start(), *self.range.end()));
+        match within.filter(|value| value.is_finite()) {
+            Some(value) => self.param.ramp(value, ms(SMOOTHING_MS)),
+            None if self.warned.swap(true, Relaxed) => {}
+            None => log(
+                LogLevel::Warning,
+                format_args!(
+                    "the control {:?} was sent something other than a number",
+                    self.name()
+                ),
+            ),
+        }
+    }
+}
+
+impl Switchboard {
+    /// Checks each first value against the controls that the piece has made so far.
+    pub fn check_presets(&self) -> Result<(), ControlError> {
+        self.presets.iter().try_for_each(|(name, value)| {
+            let control = self.control(name)?;
+            if control.range.contains(value) {
+                return Ok(());
+            }
+            Err(ControlError::OutOfRange {
+                name: name.clone(),
+                value: *value,
+                range: control.range.clone(),
+            })
+        })
+    }
+
+    pub(crate) fn set_control(&self, name: &str, value: f32) {
+        match self.control(name) {
+            Ok(control) => control.set(Some(value)),
+            Err(error) => log(LogLevel::Warning, format_args!("{error}")),
+        }
+    }
+
+    pub(crate) fn set_controls_at(&self, message: &OscMessage) {
+        let addressed = |control: &&Control| osc::matches(message.address(), &control.address);
+        self.controls.iter().filter(addressed).for_each(|control| control.set(message.float(0)));
+    }
+
+    fn control(&self, name: &str) -> Result<&Control, ControlError> {
+        self.controls.iter().find(|control| control.name() == name).ok_or_else(|| {
+            let known = self.controls.iter().map(|control| control.name().into()).collect();
+            ControlError::Unknown { name: name.into(), known }
+        })
+    }
+}

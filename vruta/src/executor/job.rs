@@ -1,0 +1,220 @@
+//! A task's two halves: the job that one domain owns, and the state that wakers and handles share.
+
+use std::fmt;
+use std::panic::Location;
+use std::pin::Pin;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::{Acquire, Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU16, AtomicU32};
+use std::task::{Context, Poll, Wake, Waker};
+
+use atomic_waker::AtomicWaker;
+use crossbeam_utils::atomic::AtomicCell;
+use once_cell::race::OnceBox;
+
+use super::task::{Task, TaskError};
+use crate::context::DomainContext;
+use crate::domain::Domain;
+use crate::mail::{Address, Postmark};
+use crate::random::Stream;
+use crate::raw::ambient;
+use crate::raw::thread_bound::ThreadBound;
+use crate::raw::wake_list::Linked;
+use crate::runtime::Runtime;
+use crate::time::{Beat, Instant};
+
+/// The slot of a task that is on its way to a domain, or has ended.
+pub const NOWHERE: u32 = u32::MAX;
+
+pub type Shared = Arc<Linked<TaskState>>;
+pub type ResultCell<T> = Arc<AtomicCell<Option<Box<T>>>>;
+
+pub struct TaskState {
+    pub(super) runtime: Arc<Runtime>,
+    pub(super) origin: &'static Location<'static>,
+    /// The domain that has the job, or is about to. Only that domain touches `slot` and `cancelled`.
+    pub(super) home: AtomicU16,
+    pub(super) slot: AtomicU32,
+    pub(super) cancelled: AtomicBool,
+    pub(super) ending: OnceBox<(Postmark, Result<(), TaskError>)>,
+    pub(super) joiner: AtomicWaker,
+}
+
+impl TaskState {
+    pub(super) fn is_cancelled(&self) -> bool {
+        self.cancelled.load(Relaxed)
+    }
+
+    pub(super) fn is_at_home(&self, here: &DomainContext) -> bool {
+        Arc::ptr_eq(&self.runtime, here.runtime())
+            && self.home.load(Acquire) == here.address().index()
+    }
+
+    fn end(&self, result: Result<(), TaskError>) {
+        if self.ending.set(Box::new((Postmark::now(), result))).is_ok() {
+            self.joiner.wake();
+        }
+    }
+}
+
+impl fmt::Display for TaskState {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "the task spawned at {}", self.origin)
+    }
+}
+
+impl Wake for Linked<TaskState> {
+    fn wake(self: Arc<Self>) {
+        self.wake_by_ref();
+    }
+
+    fn wake_by_ref(self: &Arc<Self>) {
+        ambient::with_domain(|here| wake_from(here, self));
+    }
+}
+
+pub fn wake_from(here: Option<&DomainContext>, task: &Shared) {
+    let state = &task.value;
+    match here {
+        Some(here) if state.is_at_home(here) => here.executor.wake(state),
+        _ => state
+            .runtime
+            .port(state.home.load(Acquire))
+            .into_iter()
+            .for_each(|p| p.wakes.wake(task)),
+    }
+}
+
+pub struct Job<B: ?Sized = dyn Body> {
+    pub state: Ender,
+    pub waker: Waker,
+    pub stream: Stream,
+    /// A sample, and the turns taken on it.
+    pub turns: (u64, u32),
+    pub body: B,
+}
+
+/// Tells whoever awaits the task if its job is dropped unfinished, as when its engine is.
+pub struct Ender(Shared);
+
+impl std::ops::Deref for Ender {
+    type Target = Shared;
+
+    fn deref(&self) -> &Shared {
+        &self.0
+    }
+}
+
+impl Drop for Ender {
+    fn drop(&mut self) {
+        if self.value.ending.get().is_none() {
+            self.value.end(Err(TaskError::Cancelled));
+        }
+    }
+}
+
+impl Job {
+    /// Drops the future, then tells whoever awaits the task.
+    pub fn finish(mut self: Box<Self>, here: &DomainContext, result: Result<(), TaskError>) {
+        self.state.value.slot.store(NOWHERE, Relaxed);
+        let dropped = here.catcher.catch(|| self.body.discard());
+        let dropped =
+            dropped.map_err(|message| super::name_panic(here, &self.state.value, message));
+        self.state.value.end(result.and(dropped));
+    }
+}
+
+/// A future, with its output's type hidden.
+pub trait Body: Send {
+    fn poll(&mut self, here: &DomainContext, cx: &mut Context<'_>) -> Poll<()>;
+    fn discard(&mut self);
+}
+
+struct Running<F, T> {
+    /// The future and where its output goes, until it is discarded.
+    work: Option<(F, ResultCell<T>)>,
+    /// The parent's exact instant, until the first poll.
+    born: Option<Box<(Instant, Option<Beat>)>>,
+}
+
+impl<F: Future<Output = T> + Unpin + Send, T: Send> Body for Running<F, T> {
+    fn poll(&mut self, here: &DomainContext, cx: &mut Context<'_>) -> Poll<()> {
+        if let Some(born) = self.born.take() {
+            here.resume(born.0, born.1);
+        }
+        let Some((future, result)) = &mut self.work else { return Poll::Ready(()) };
+        Pin::new(future).poll(cx).map(|output| result.store(Some(Box::new(output))))
+    }
+
+    fn discard(&mut self) {
+        self.work = None;
+    }
+}
+
+/// Starts a task in a domain, and returns a handle that can await or cancel it.
+///
+/// In the caller's own domain the task starts on this same sample, once the caller awaits.
+/// Dropping the handle leaves the task running.
+#[track_caller]
+pub fn spawn<F>(domain: Domain, future: F) -> Task<F::Output>
+where
+    F: IntoFuture<IntoFuture: Send + 'static, Output: Send + 'static>,
+{
+    start(domain, Box::pin(future.into_future()))
+}
+
+/// Like [`spawn`], for a future that is not `Send`: `build` makes it on the domain's own thread.
+///
+/// Such a task stays on that thread. If the domain is later driven by another, the task ends with
+/// an error.
+#[track_caller]
+pub fn spawn_local<F>(domain: Domain, build: impl FnOnce() -> F + Send + 'static) -> Task<F::Output>
+where
+    F: Future<Output: Send + 'static> + 'static,
+{
+    let mut build = Some(Box::new(build));
+    let mut built: Option<ThreadBound<Pin<Box<F>>>> = None;
+    start(
+        domain,
+        std::future::poll_fn(move |cx| {
+            built = built.take().or_else(|| Some(ThreadBound::new(Box::pin(build.take()?()))));
+            match built.as_mut().and_then(ThreadBound::get_mut) {
+                Some(future) => future.as_mut().poll(cx),
+                None => panic!("a task from `spawn_local` cannot move to another thread"),
+            }
+        }),
+    )
+}
+
+#[track_caller]
+fn start<T: Send + 'static>(
+    domain: Domain,
+    future: impl Future<Output = T> + Unpin + Send + 'static,
+) -> Task<T> {
+    let address = Address::of_tasks(Runtime::current("spawn"), domain.tasks());
+    let state = Linked::new(TaskState {
+        runtime: address.runtime().clone(),
+        origin: Location::caller(),
+        home: AtomicU16::new(address.index()),
+        slot: AtomicU32::new(NOWHERE),
+        cancelled: AtomicBool::new(false),
+        ending: OnceBox::new(),
+        joiner: AtomicWaker::new(),
+    });
+    // A child goes on from its parent's turns, so that an endless chain of spawns is caught too.
+    let parent = DomainContext::try_current(|here| {
+        let inherits = here.address() == &address && here.executor.running().is_some();
+        inherits.then(|| (Box::new(here.moment()), (here.sample(), here.executor.turns.get())))
+    });
+    let (born, turns) = parent.flatten().unzip();
+    let result = ResultCell::default();
+    let job: Box<Job> = Box::new(Job {
+        state: Ender(state.clone()),
+        waker: Waker::from(state.clone()),
+        stream: Stream::fork(),
+        turns: turns.unwrap_or_default(),
+        body: Running { work: Some((future, result.clone())), born },
+    });
+    address.edit(move |home| home.executor.adopt(job));
+    Task::new(state, result)
+}

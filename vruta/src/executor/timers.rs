@@ -1,0 +1,243 @@
+//! Deadlines. Near ones sit in a wheel with one bucket per sample, so setting and firing take
+//! constant time. Far ones wait in a heap until the wheel reaches them, and those in beats in
+//! another, since the tempo decides where they fall.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::task::Waker;
+
+use slab::Slab;
+
+use crate::time::{Beat, TempoMap};
+
+const WHEEL: usize = 4096;
+const NONE: u32 = u32::MAX;
+
+/// When a timer fires.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Due {
+    Sample(u64),
+    Beat(Beat),
+}
+
+pub enum Sleeper {
+    Task(u32),
+    Waker(Waker),
+}
+
+/// Names a timer. The serial tells it from later users of its entry.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Key {
+    serial: u64,
+    entry: u32,
+}
+
+struct Timer {
+    serial: u64,
+    /// `None` once cancelled. The entry stays until its bucket or heap lets go of it.
+    sleeper: Option<Sleeper>,
+    /// The next in its bucket.
+    next: u32,
+    in_heap: bool,
+}
+
+pub struct Timers {
+    timers: Slab<Timer>,
+    serial: u64,
+    /// The wheel covers `now..now + WHEEL`.
+    now: u64,
+    /// The first and last timer of each occupied bucket.
+    buckets: Box<[(u32, u32); WHEEL]>,
+    occupied: [u64; WHEEL / 64],
+    far: BinaryHeap<Reverse<(u64, Key)>>,
+    beats: BinaryHeap<Reverse<(Beat, Key)>>,
+    cancelled_in_heaps: usize,
+}
+
+impl Timers {
+    pub fn new(now: u64) -> Self {
+        Self {
+            timers: Slab::new(),
+            serial: 0,
+            now,
+            buckets: Box::new([(NONE, NONE); WHEEL]),
+            occupied: [0; WHEEL / 64],
+            far: BinaryHeap::new(),
+            beats: BinaryHeap::new(),
+            cancelled_in_heaps: 0,
+        }
+    }
+
+    /// Sets a timer. One that is overdue fires on the present sample.
+    #[inline]
+    pub fn set(&mut self, due: Due, sleeper: Sleeper) -> Key {
+        self.serial += 1;
+        let timer =
+            Timer { serial: self.serial, sleeper: Some(sleeper), next: NONE, in_heap: true };
+        let key = Key { serial: self.serial, entry: self.timers.insert(timer) as u32 };
+        match due {
+            Due::Sample(sample) if sample < self.horizon() => self.link(sample, key.entry),
+            Due::Sample(sample) => self.far.push(Reverse((sample, key))),
+            Due::Beat(beat) => self.beats.push(Reverse((beat, key))),
+        }
+        key
+    }
+
+    /// The sleeper of a timer that has not fired yet.
+    #[inline]
+    pub fn pending(&mut self, key: Key) -> Option<&mut Sleeper> {
+        self.timer(key)?.sleeper.as_mut()
+    }
+
+    /// Cancels a timer. The caller drops the sleeper, since a waker's destructor may do anything.
+    pub fn cancel(&mut self, key: Key) -> Option<Sleeper> {
+        let timer = self.timer(key)?;
+        let sleeper = timer.sleeper.take()?;
+        self.cancelled_in_heaps += usize::from(timer.in_heap);
+        if self.cancelled_in_heaps > 32 + (self.far.len() + self.beats.len()) / 2 {
+            let timers = &mut self.timers;
+            let mut keep = |key: Key| {
+                let live = timers[key.entry as usize].sleeper.is_some();
+                live || timers.try_remove(key.entry as usize).is_none()
+            };
+            self.far.retain(|timer| keep(timer.0.1));
+            self.beats.retain(|timer| keep(timer.0.1));
+            self.cancelled_in_heaps = 0;
+        }
+        Some(sleeper)
+    }
+
+    /// The first sample before `end` on which a timer is due.
+    #[inline]
+    pub fn next(&self, tempo: &TempoMap, end: u64) -> Option<u64> {
+        let far = || self.far.peek().map(|timer| timer.0.0);
+        let by_sample = self.next_in_wheel(end).or_else(far).unwrap_or(u64::MAX);
+        let by_beat = self.next_beat(tempo).unwrap_or(u64::MAX).max(self.now);
+        Some(by_sample.min(by_beat)).filter(|&sample| sample < end)
+    }
+
+    /// Moves to `sample`, which must not pass [`next`](Self::next), and fires what is due there.
+    /// Says whether that was in the order of setting.
+    #[inline]
+    pub fn fire(&mut self, tempo: &TempoMap, sample: u64, mut wake: impl FnMut(Sleeper)) -> bool {
+        self.now = sample;
+        // Far timers enter a bucket before any nearer one can, which keeps each bucket in order.
+        while let Some(&Reverse((due, key))) = self.far.peek().filter(|t| t.0.0 < self.horizon()) {
+            self.far.pop();
+            self.left_heap(key);
+            self.link(due, key.entry);
+        }
+        let bucket = sample as usize % WHEEL;
+        self.occupied[bucket / 64] &= !(1 << (bucket % 64));
+        let mut entry = std::mem::replace(&mut self.buckets[bucket], (NONE, NONE)).0;
+        while entry != NONE {
+            let timer = self.timers.remove(entry as usize);
+            entry = timer.next;
+            timer.sleeper.into_iter().for_each(&mut wake);
+        }
+        let mut ordered = true;
+        while self.next_beat(tempo).is_some_and(|due| due <= sample) {
+            let Some(Reverse((_, key))) = self.beats.pop() else { break };
+            self.left_heap(key);
+            self.timers.remove(key.entry as usize).sleeper.into_iter().for_each(&mut wake);
+            ordered = false;
+        }
+        ordered
+    }
+
+    #[inline]
+    fn horizon(&self) -> u64 {
+        self.now + WHEEL as u64
+    }
+
+    #[inline]
+    fn timer(&mut self, key: Key) -> Option<&mut Timer> {
+        self.timers.get_mut(key.entry as usize).filter(|timer| timer.serial == key.serial)
+    }
+
+    fn left_heap(&mut self, key: Key) {
+        self.cancelled_in_heaps -= usize::from(self.timers[key.entry as usize].sleeper.is_none());
+    }
+
+    #[inline]
+    fn next_beat(&self, tempo: &TempoMap) -> Option<u64> {
+        self.beats.peek().map(|timer| tempo.instant_at(timer.0.0).sample())
+    }
+
+    #[inline]
+    fn link(&mut self, sample: u64, entry: u32) {
+        let bucket = sample.max(self.now) as usize % WHEEL;
+        self.timers[entry as usize].in_heap = false;
+        self.occupied[bucket / 64] |= 1 << (bucket % 64);
+        let (first, last) = &mut self.buckets[bucket];
+        match std::mem::replace(last, entry) {
+            NONE => *first = entry,
+            previous => self.timers[previous as usize].next = entry,
+        }
+    }
+
+    #[inline]
+    fn next_in_wheel(&self, end: u64) -> Option<u64> {
+        let (mut sample, end) = (self.now, end.min(self.horizon()));
+        while sample < end {
+            let bucket = sample as usize % WHEEL;
+            match self.occupied[bucket / 64] >> (bucket % 64) {
+                0 => sample += 64 - sample % 64,
+                bits => return Some(sample + u64::from(bits.trailing_zeros())),
+            }
+        }
+        None
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            rng_seed: RngSeed::Fixed(2), failure_persistence: None, ..Default::default()
+        })]
+
+        /// Each step sets a timer, perhaps cancels it, and perhaps fires the earliest.
+        #[test]
+        fn timers_fire_by_deadline_then_by_age(
+            steps in prop::collection::vec((0..4u64, 0..3u64, any::<bool>(), 0..4u8), 0..300)
+        ) {
+            let (tempo, mut timers) = (TempoMap::new(48_000), Timers::new(5));
+            let (mut expected, mut fired) = (Vec::new(), Vec::new());
+            let mut fire_next = |timers: &mut Timers| {
+                let sample = timers.next(&tempo, u64::MAX)?;
+                timers.fire(&tempo, sample, |sleeper| {
+                    if let Sleeper::Task(id) = sleeper {
+                        fired.push((sample, id));
+                    }
+                });
+                Some(())
+            };
+            for (id, (laps, extra, cancel, fire)) in (0..).zip(steps) {
+                let due = timers.now + laps * (WHEEL as u64 - 1) + extra;
+                let key = timers.set(Due::Sample(due), Sleeper::Task(id));
+                if cancel { timers.cancel(key); } else { expected.push((due, id)); }
+                if fire == 0 { fire_next(&mut timers); }
+            }
+            while fire_next(&mut timers).is_some() {}
+            expected.sort_unstable();
+            prop_assert_eq!(fired, expected);
+            prop_assert!(timers.timers.is_empty());
+        }
+    }
+
+    #[test]
+    fn cancelled_far_timers_do_not_pile_up() {
+        let mut timers = Timers::new(0);
+        for _ in 0..10_000 {
+            let key = timers.set(Due::Sample(u64::MAX), Sleeper::Task(0));
+            timers.cancel(key);
+        }
+        assert!(timers.timers.len() < 100);
+    }
+}

@@ -1,0 +1,175 @@
+//! The contract between the graph and the code that computes its voices.
+
+use std::any::Any;
+
+use bytemuck::{Pod, Zeroable};
+use slab::Slab;
+
+use super::Mix;
+use super::node::{Node, NodeId};
+
+/// How many voices of one shape are computed side by side.
+pub const LANES: usize = 16;
+/// The end of something that has no end, or none yet.
+pub const NEVER: u64 = u64::MAX;
+
+/// One value for each lane, or 16 consecutive samples of a lone voice.
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C, align(64))]
+pub struct Wide(pub [f32; LANES]);
+
+/// A set of lanes, one bit each. It iterates over their numbers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Lanes(pub u16);
+
+impl Iterator for Lanes {
+    type Item = usize;
+
+    #[inline]
+    fn next(&mut self) -> Option<usize> {
+        let lane = (self.0 != 0).then(|| self.0.trailing_zeros() as usize)?;
+        self.0 &= self.0 - 1;
+        Some(lane)
+    }
+}
+
+/// Up to [`LANES`] voices of one shape.
+///
+/// A voice must give the same bits whichever way it is computed, together or alone.
+pub trait Batch: Any + Send {
+    /// Computes a whole quantum for several lanes, and returns those that are not finite.
+    fn render_together(&mut self, job: Together<'_>) -> Lanes;
+    /// The register in which [`render_together`](Self::render_together) leaves a channel.
+    fn output(&self, channel: usize) -> usize;
+    /// Computes the rest of the quantum for one lane, and says whether it was all finite.
+    fn render_alone(&mut self, job: Alone<'_>) -> bool;
+    /// The fewest voices for which computing them together is the faster way.
+    fn worth_together(&self) -> u32;
+    /// When a voice ends, as far as can be told.
+    fn end(&mut self, lane: usize, query: &EndQuery<'_>) -> End;
+    /// The shape in a few words, for a fault's report.
+    fn describe(&self) -> String;
+}
+
+/// The work of [`Batch::render_together`].
+pub struct Together<'a> {
+    /// The lanes to compute. Free lanes may be computed too, and are ignored.
+    pub lanes: Lanes,
+    /// Lanes in use whose state must be left as it is.
+    pub spared: Lanes,
+    /// The lanes to add to `mix`, unless they are not finite.
+    pub heard: Lanes,
+    /// What the lanes read.
+    pub feeds: Feeds<'a>,
+    /// Scratch memory.
+    pub workspace: &'a mut Workspace,
+    /// The sum of all that is played.
+    pub mix: &'a mut Mix,
+}
+
+/// The work of [`Batch::render_alone`].
+pub struct Alone<'a> {
+    /// The lane to compute.
+    pub lane: usize,
+    /// The offset in the quantum at which to begin.
+    pub from: usize,
+    /// Whether to keep the voice's new state. A peek does not.
+    pub commit: bool,
+    /// What the lane reads.
+    pub feeds: Feeds<'a>,
+    /// Scratch memory.
+    pub workspace: &'a mut Workspace,
+    /// A quantum for each channel, to be filled from `from` on.
+    pub output: &'a mut [f32],
+}
+
+/// The nodes and parameters that a batch's voices read.
+#[derive(Clone, Copy)]
+pub struct Feeds<'a> {
+    pub(super) nodes: &'a Slab<Node>,
+    pub(super) seated: &'a [NodeId; LANES],
+    pub(super) quantum: usize,
+}
+
+/// One channel of a node, for this quantum.
+pub enum Feed<'a> {
+    /// The same value throughout.
+    Steady(f32),
+    /// Every sample.
+    Samples(&'a [f32]),
+}
+
+impl<'a> Feeds<'a> {
+    /// A channel of the `input`th thing that the voice in `lane` reads.
+    #[inline]
+    pub fn get(&self, lane: usize, input: usize, channel: usize) -> Feed<'a> {
+        self.nodes[self.nodes[self.seated[lane]].inputs[input]].feed(channel, self.quantum)
+    }
+}
+
+/// What [`Batch::end`] may know. Times are the graph's ticks.
+pub struct EndQuery<'a> {
+    /// The voice's first tick.
+    pub started: u64,
+    /// The tick that its state has reached.
+    pub reached: u64,
+    /// When each of its inputs ends.
+    pub input: &'a dyn Fn(usize) -> u64,
+}
+
+/// The answer of [`Batch::end`].
+pub struct End {
+    /// The first tick on which the voice is over, or [`NEVER`].
+    pub at: u64,
+    /// When the answer may have changed without any input's end changing, or [`NEVER`].
+    pub ask_again: u64,
+}
+
+/// Scratch memory that all of a graph's batches share, so that it stays in the cache.
+pub struct Workspace {
+    /// The frames in a quantum.
+    pub quantum: usize,
+    /// Intermediate results.
+    pub registers: Vec<Register>,
+    /// A lone voice's state, each word spread over all lanes.
+    pub state: Vec<Wide>,
+    /// The state of spared lanes.
+    pub spared: Vec<f32>,
+}
+
+/// One operation's result for a quantum.
+#[derive(Default)]
+pub struct Register {
+    /// One element per frame, or per 16 frames of a lone voice.
+    pub data: Box<[Wide]>,
+    /// Whether the first element stands for them all.
+    pub steady: bool,
+}
+
+impl Register {
+    /// The elements in use out of `count`: just the first, if it is steady.
+    #[inline]
+    pub fn used(&self, count: usize) -> &[Wide] {
+        &self.data[..if self.steady { 1 } else { count }]
+    }
+
+    #[inline]
+    pub(super) fn sample(&self, lane: usize, frame: usize) -> f32 {
+        self.data[if self.steady { 0 } else { frame }].0[lane]
+    }
+}
+
+impl Workspace {
+    pub(super) fn new(quantum: usize) -> Self {
+        Self { quantum, registers: Vec::new(), state: Vec::new(), spared: Vec::new() }
+    }
+
+    /// Makes sure of at least `count` registers.
+    #[inline]
+    pub fn reserve(&mut self, count: usize) {
+        while self.registers.len() < count {
+            let data = vec![Wide::default(); self.quantum].into();
+            self.registers.push(Register { data, steady: false });
+        }
+    }
+}

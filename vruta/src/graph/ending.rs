@@ -1,0 +1,144 @@
+//! How voices end: by themselves, with an input, by a stop, or by a fault.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Release;
+
+use super::node::{Body, NodeId};
+use super::source::{Edge, Shared};
+use super::{EndQuery, Graph, Lanes, NEVER, NodeState};
+use crate::faults::Fault;
+use crate::time::Clock;
+
+/// How long a stopped voice takes to fade out.
+const FADE_SECONDS: f64 = 0.005;
+
+impl Graph {
+    pub(super) fn fade_ticks(&self) -> u64 {
+        (FADE_SECONDS * self.rate).round() as u64
+    }
+
+    pub(super) fn stop(&mut self, shared: &Arc<Shared>, sample: u64) {
+        let (id, tick) = (self.find(shared), self.tick_of(sample));
+        let node = &mut self.nodes[id];
+        match node.body {
+            Body::Voice { .. } if node.stops_at == NEVER && tick < node.ends_at => {
+                // A voice that has not made a sound has nothing to fade.
+                let has_sounded = tick > node.starts_at;
+                node.stops_at = tick;
+                shared.publish_state(NodeState::Stopping);
+                self.set_apart(id);
+                self.touch(id);
+                self.set_end(id, tick + if has_sounded { self.fade_ticks() } else { 0 });
+            }
+            Body::Awaited => {
+                self.set_end(id, tick);
+                self.retire(id);
+            }
+            _ => {}
+        }
+    }
+
+    /// Ends a voice whose samples in this quantum were not all finite, and names it.
+    pub(super) fn condemn(&mut self, id: NodeId) {
+        let node = &self.nodes[id];
+        let Body::Voice { batch, .. } = node.body else { return };
+        let (shape, origin) = (self.batches[batch].batch.describe(), node.shared.origin);
+        let runtime = self.address.runtime();
+        let seconds = self.opened_at as f64 / f64::from(runtime.config().rate);
+        runtime.report(
+            Fault::NotFinite,
+            format_args!(
+                "the node started at {origin} ({shape}) gave NaN or infinity at {seconds:.3} s \
+                 and was silenced"
+            ),
+        );
+        self.set_end(id, self.end());
+    }
+
+    /// Asks a voice's batch when it ends, now that its state has reached a tick.
+    pub(super) fn ask_end(&mut self, id: NodeId, reached: u64) {
+        let node = &self.nodes[id];
+        let Body::Voice { batch, lane } = node.body else { return };
+        let input = |input: usize| self.nodes[node.inputs[input]].ends_at;
+        let seats = &mut self.batches[batch];
+        let end =
+            seats.batch.end(lane, &EndQuery { started: node.starts_at, reached, input: &input });
+        seats.due = seats.due.min(end.ask_again);
+        let at = end.at.max(node.starts_at);
+        self.nodes[id].ask_again = end.ask_again;
+        self.set_end(id, at);
+    }
+
+    /// Passes on newly known endings to the voices that they end, and says whether there were any.
+    pub(crate) fn spread_endings(&mut self) -> bool {
+        if !self.endings_changed {
+            return false;
+        }
+        for level in 0..self.order.len() {
+            for place in 0..self.order[level].len() {
+                let seats = &self.batches[self.order[level][place]];
+                let (nodes, readers) =
+                    (seats.nodes, if seats.reads_nodes { seats.used } else { 0 });
+                Lanes(readers).for_each(|lane| self.ask_end(nodes[lane], self.start));
+            }
+        }
+        self.endings_changed = false;
+        true
+    }
+
+    /// After a batch's quantum, lists its voices that are over.
+    pub(super) fn find_ended(&mut self, batch: usize) {
+        let (end, seats) = (self.end(), &self.batches[batch]);
+        let ask_all = self.endings_changed && seats.reads_nodes;
+        if seats.due > end && !ask_all {
+            return;
+        }
+        let (nodes, mut due) = (seats.nodes, NEVER);
+        for id in Lanes(seats.used).map(|lane| nodes[lane]) {
+            if ask_all || self.nodes[id].ask_again <= end {
+                self.ask_end(id, end);
+            }
+            let node = &self.nodes[id];
+            if node.ends_at <= end {
+                self.doomed.push(id);
+            } else {
+                due = due.min(node.ends_at).min(node.ask_again);
+            }
+        }
+        self.batches[batch].due = due;
+    }
+
+    /// Takes a node that is over out of the graph. Its record stays while anything refers to it.
+    pub(super) fn retire(&mut self, id: NodeId) {
+        // It may have gone already, with the last of its readers.
+        let Some(node) = self.nodes.get(id) else { return };
+        let sample = self.sample_of(node.ends_at);
+        if let Some(log) = node.shared.edges.get().filter(|_| node.last > 0.0) {
+            log.push(Edge { sample, level: false, is_first: false });
+        }
+        node.shared.publish_ended(sample);
+        self.nodes[id].notify(false);
+        self.unseat(id).into_iter().for_each(|input| self.collect(input));
+        self.collect(id);
+    }
+
+    fn set_end(&mut self, id: NodeId, tick: u64) {
+        let node = &mut self.nodes[id];
+        if tick >= node.ends_at {
+            return;
+        }
+        node.ends_at = tick;
+        self.endings_changed |= node.readers > 0;
+        if let Body::Voice { batch, .. } = node.body {
+            self.batches[batch].due = self.batches[batch].due.min(tick);
+        }
+        // Other clocks cannot tell on which sample a later tick will fall.
+        if self.clock == Clock::Samples {
+            node.shared.ends_at.store(tick, Release);
+            node.notify(false);
+        }
+        if node.peeked > 0 {
+            self.touch(id);
+        }
+    }
+}

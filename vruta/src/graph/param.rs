@@ -1,0 +1,89 @@
+//! Parameters: nodes whose samples are written by edits.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::Graph;
+use super::node::{Body, Node, publisher};
+use super::source::Shared;
+
+/// A straight line from one value to another, which then stays.
+#[derive(Clone, Copy)]
+pub struct Ramp {
+    from: f32,
+    to: f32,
+    begins: u64,
+    ends: u64,
+    /// Whether it is in the graph's `moving`.
+    pub is_listed: bool,
+}
+
+impl Ramp {
+    pub fn at(value: f32) -> Self {
+        Self { from: value, to: value, begins: 0, ends: 0, is_listed: false }
+    }
+
+    fn value(&self, tick: u64) -> f32 {
+        if tick >= self.ends || !self.from.is_finite() {
+            return self.to;
+        }
+        let done = (tick - self.begins) as f64 / (self.ends - self.begins) as f64;
+        (f64::from(self.from) + (f64::from(self.to) - f64::from(self.from)) * done) as f32
+    }
+
+    /// Writes its values from `tick` to the end of the quantum that starts at `start`.
+    fn write(&self, node: &mut Node, start: u64, tick: u64, quantum: usize) {
+        if tick == start && tick >= self.ends {
+            node.steady = Some(self.to);
+            return;
+        }
+        node.ensure_tap(quantum);
+        let (before, after) = node.tap.split_at_mut((tick - start) as usize);
+        if let Some(value) = node.steady.take() {
+            before.fill(value);
+        }
+        after.iter_mut().zip(tick..).for_each(|(sample, tick)| *sample = self.value(tick));
+    }
+}
+
+impl Graph {
+    pub(super) fn set(&mut self, shared: &Arc<Shared>, sample: u64, to: f32, ticks: u64) {
+        let (id, begins) = (self.find(shared), self.tick_of(sample));
+        let node = &mut self.nodes[id];
+        let Body::Param(old) = node.body else { return };
+        let ends = begins.saturating_add(ticks);
+        let ramp = Ramp { from: old.value(begins), to, begins, ends, is_listed: true };
+        ramp.write(node, self.start, begins, self.quantum);
+        node.body = Body::Param(ramp);
+        shared.latest.store(ramp.value(begins).to_bits(), Relaxed);
+        if !old.is_listed {
+            self.moving.push(id);
+        }
+        self.touch(id);
+    }
+
+    pub(super) fn open_params(&mut self) {
+        for &id in &self.moving {
+            let node = &mut self.nodes[id];
+            if let Body::Param(ramp) = node.body {
+                ramp.write(node, self.start, self.start, self.quantum);
+            }
+        }
+    }
+
+    /// Publishes this quantum. A parameter stays listed until a frame has seen it at rest.
+    pub(super) fn publish_params(&mut self) {
+        let publisher = publisher!(self);
+        self.moving.retain(|&id| {
+            let node = &mut self.nodes[id];
+            let (steady, tap) = (node.steady, std::mem::take(&mut node.tap));
+            publisher.publish(node, |offset| steady.unwrap_or_else(|| tap[offset]));
+            node.tap = tap;
+            let stays = steady.is_none() || publisher.frames.is_empty();
+            if let Body::Param(ramp) = &mut node.body {
+                ramp.is_listed = stays;
+            }
+            stays
+        });
+    }
+}

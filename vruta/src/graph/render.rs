@@ -1,0 +1,168 @@
+//! Computing a quantum, for good or as a peek.
+
+use std::sync::Arc;
+
+use super::node::{Body, NodeId, publisher};
+use super::source::{Kind, Shared};
+use super::{Alone, Feeds, Graph, Lanes, Together};
+use crate::raw::denormals::FlushDenormals;
+
+impl Graph {
+    /// Computes every voice, inputs before their readers, and closes the quantum.
+    pub(crate) fn render(&mut self) {
+        let _flush = FlushDenormals::begin();
+        self.mix.clear();
+        for level in 0..self.order.len() {
+            for place in 0..self.order[level].len() {
+                let batch = self.order[level][place];
+                self.render_batch(batch);
+                self.find_ended(batch);
+            }
+        }
+        self.mix.sum_lanes();
+        self.endings_changed = false;
+        self.publish_params();
+        let mut doomed = std::mem::take(&mut self.doomed);
+        doomed.drain(..).for_each(|id| self.retire(id));
+        self.doomed = doomed;
+        self.drop_empty_batches();
+        (self.start, self.is_open) = (self.end(), false);
+    }
+
+    /// A node's first channel at `sample`, which is the present.
+    pub(super) fn value(&mut self, shared: &Arc<Shared>, sample: u64) -> f32 {
+        let id = self.find(shared);
+        if !self.is_open {
+            return self.nodes[id].steady.unwrap_or(self.nodes[id].last);
+        }
+        self.peek(id);
+        self.nodes[id].sample((self.tick_of(sample) - self.start) as usize)
+    }
+
+    /// Makes a node's tap show this quantum as the edits so far have it, and returns its version.
+    pub(super) fn peek(&mut self, id: NodeId) -> u64 {
+        let node = &self.nodes[id];
+        if node.peeked == self.epoch {
+            return node.version;
+        }
+        let mut version = node.edited.max(self.opening_epoch);
+        for input in 0..node.inputs.len() {
+            version = version.max(self.peek(self.nodes[id].inputs[input]));
+        }
+        let node = &mut self.nodes[id];
+        node.peeked = self.epoch;
+        if std::mem::replace(&mut node.version, version) != version
+            && let Body::Voice { batch, lane } = node.body
+        {
+            node.ensure_tap(self.quantum);
+            let _flush = FlushDenormals::begin();
+            self.render_alone(batch, lane, false);
+            self.shape_ending(id);
+            self.nodes[id].tap.copy_from_slice(&self.lone);
+        }
+        version
+    }
+
+    fn render_batch(&mut self, batch: usize) {
+        let seats = &mut self.batches[batch];
+        let mut together = seats.used & !std::mem::take(&mut seats.late);
+        if together.count_ones() < seats.batch.worth_together() {
+            together = 0;
+        }
+        let (nodes, alone, apart, held) =
+            (seats.nodes, seats.used & !together, seats.apart, seats.held);
+        if together != 0 {
+            let faulty = seats.batch.render_together(Together {
+                lanes: Lanes(together),
+                spared: Lanes(alone),
+                heard: Lanes(together & seats.heard & !apart),
+                feeds: Feeds { nodes: &self.nodes, seated: &nodes, quantum: self.quantum },
+                workspace: &mut self.workspace,
+                mix: &mut self.mix,
+            });
+            let (first, publisher) =
+                (&self.workspace.registers[seats.batch.output(0)], publisher!(self));
+            for lane in Lanes(together & held & !apart & !faulty.0) {
+                publisher
+                    .publish(&mut self.nodes[nodes[lane]], |offset| first.sample(lane, offset));
+            }
+            for lane in Lanes(together & apart | faulty.0) {
+                self.extract(batch, lane);
+                self.deliver(nodes[lane], faulty.0 & 1 << lane == 0);
+            }
+        }
+        for lane in Lanes(alone) {
+            let finite = self.render_alone(batch, lane, true);
+            self.deliver(nodes[lane], finite);
+        }
+    }
+
+    /// Copies a lane that was computed with the others into `lone`.
+    fn extract(&mut self, batch: usize, lane: usize) {
+        let seats = &self.batches[batch];
+        self.lone.clear();
+        for channel in 0..self.nodes[seats.nodes[lane]].shared.channels.into() {
+            let register = &self.workspace.registers[seats.batch.output(channel)];
+            self.lone.extend((0..self.quantum).map(|offset| register.sample(lane, offset)));
+        }
+    }
+
+    /// Computes one voice into `lone`, and says whether it was finite. If not, `lone` is silent.
+    fn render_alone(&mut self, batch: usize, lane: usize, commit: bool) -> bool {
+        let seats = &mut self.batches[batch];
+        let node = &self.nodes[seats.nodes[lane]];
+        self.lone.clear();
+        self.lone.resize(usize::from(node.shared.channels) * self.quantum, 0.0);
+        let finite = seats.batch.render_alone(Alone {
+            lane,
+            from: node.starts_at.saturating_sub(self.start) as usize,
+            commit,
+            feeds: Feeds { nodes: &self.nodes, seated: &seats.nodes, quantum: self.quantum },
+            workspace: &mut self.workspace,
+            output: &mut self.lone,
+        });
+        if !finite {
+            self.lone.fill(0.0);
+        }
+        finite
+    }
+
+    /// Applies a voice's fade and end to `lone`.
+    fn shape_ending(&mut self, id: NodeId) {
+        let node = &self.nodes[id];
+        if node.stops_at.min(node.ends_at) >= self.end() {
+            return;
+        }
+        let fade = self.fade_ticks().max(1) as f32;
+        let live = node.ends_at.saturating_sub(self.start).min(self.quantum as u64) as usize;
+        for channel in self.lone.chunks_exact_mut(self.quantum) {
+            channel[live..].fill(0.0);
+            if node.stops_at < node.ends_at {
+                for (sample, tick) in channel[..live].iter_mut().zip(self.start..) {
+                    let done = tick.saturating_sub(node.stops_at) as f32 / fade;
+                    *sample *= 1.0 - done * done * (3.0 - 2.0 * done);
+                }
+            }
+        }
+    }
+
+    /// Hands `lone` to the mix, the voice's readers and its handles.
+    fn deliver(&mut self, id: NodeId, finite: bool) {
+        if finite {
+            self.shape_ending(id);
+        } else {
+            self.lone.fill(0.0);
+            self.condemn(id);
+        }
+        let node = &mut self.nodes[id];
+        if node.shared.kind == Kind::Heard {
+            self.mix.add(&self.lone);
+        }
+        if node.readers > 0 {
+            node.tap.copy_from_slice(&self.lone);
+        }
+        if node.held {
+            publisher!(self).publish(node, |offset| self.lone[offset]);
+        }
+    }
+}

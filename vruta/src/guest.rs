@@ -1,0 +1,51 @@
+//! Using an engine from a thread that is not one of its own.
+
+use std::cell::Cell;
+use std::sync::Arc;
+
+use crate::random::Stream;
+use crate::raw::ambient;
+use crate::runtime::Runtime;
+
+pub struct Guest {
+    pub runtime: Arc<Runtime>,
+    pub stream: Cell<Stream>,
+}
+
+/// Lets any thread start nodes and tasks in an engine.
+///
+/// Handles to what exists already (a node, a parameter, a task) work from any thread without it.
+#[derive(Clone)]
+pub struct EngineHandle(Arc<Runtime>);
+
+impl EngineHandle {
+    /// The handle of the engine that `compose` or the running task belongs to.
+    #[track_caller]
+    pub fn current() -> Self {
+        Self(Runtime::current("EngineHandle::current()"))
+    }
+
+    /// Runs `work` with this engine ambient. Each of its edits lands at the start of the next
+    /// quantum not yet rendered, in order; [`transaction`](crate::transaction) joins several.
+    pub fn enter<R>(&self, work: impl FnOnce() -> R) -> R {
+        if Runtime::try_current().is_some_and(|current| Arc::ptr_eq(&current, &self.0)) {
+            return work();
+        }
+        let guest = Guest { runtime: self.0.clone(), stream: Cell::new(self.0.guest_stream()) };
+        ambient::lend_domain(None, || ambient::lend_guest(Some(&guest), work))
+    }
+}
+
+impl From<Arc<Runtime>> for EngineHandle {
+    fn from(runtime: Arc<Runtime>) -> Self {
+        Self(runtime)
+    }
+}
+
+#[cold]
+#[track_caller]
+pub fn no_engine(what: &str) -> ! {
+    panic!(
+        "{what} needs an engine: use it in `compose`, in a task, or inside `EngineHandle::enter`"
+    )
+}

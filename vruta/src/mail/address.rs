@@ -1,0 +1,87 @@
+//! Sending an edit to a domain from wherever the caller happens to be.
+
+use std::sync::Arc;
+
+use super::{Letter, Port};
+use crate::context::DomainContext;
+use crate::domain::{Domain, NodeToken, TaskToken};
+use crate::raw::ambient;
+use crate::runtime::Runtime;
+use crate::time::Instant;
+
+/// One domain of one engine.
+#[derive(Clone)]
+pub struct Address {
+    runtime: Arc<Runtime>,
+    index: u16,
+}
+
+impl PartialEq for Address {
+    fn eq(&self, other: &Self) -> bool {
+        self.index == other.index && Arc::ptr_eq(&self.runtime, &other.runtime)
+    }
+}
+
+impl Address {
+    /// The domain that runs tasks with this token.
+    #[track_caller]
+    pub fn of_tasks(runtime: Arc<Runtime>, token: TaskToken) -> Self {
+        Self::new(runtime, token.0)
+    }
+
+    /// The domain that computes nodes with this token.
+    #[track_caller]
+    pub fn of_nodes(runtime: Arc<Runtime>, token: NodeToken) -> Self {
+        Self::new(runtime, token.0)
+    }
+
+    #[track_caller]
+    pub(crate) fn new(runtime: Arc<Runtime>, index: u16) -> Self {
+        let domain = Domain::whole(index);
+        assert!(runtime.port(index).is_some(), "this engine has no {domain:?}");
+        Self { runtime, index }
+    }
+
+    /// The engine that the domain belongs to.
+    pub fn runtime(&self) -> &Arc<Runtime> {
+        &self.runtime
+    }
+
+    /// The domain's tokens.
+    pub fn domain(&self) -> Domain {
+        Domain::whole(self.index)
+    }
+
+    /// Runs `edit` in the domain: at once if the caller is there, and otherwise when it lands.
+    ///
+    /// From another domain it goes with the rest of that cycle's edits, and never waits. From an
+    /// ordinary thread it takes a pending slot, waiting for one if need be. Edits to a domain that
+    /// is gone are dropped.
+    #[inline]
+    pub fn edit(&self, edit: impl FnOnce(&DomainContext) + Send + 'static) {
+        ambient::with_domain(|here| match here {
+            Some(here) if here.address() == self && !here.is_rendering() => edit(here),
+            _ => {
+                let here = here.filter(|here| Arc::ptr_eq(here.runtime(), &self.runtime));
+                self.post(here.map_or(Instant::ZERO, DomainContext::sending_instant), edit);
+            }
+        });
+    }
+
+    /// Sends `edit` through the slots, to land no earlier than `sent`.
+    pub(crate) fn post(&self, sent: Instant, edit: impl FnOnce(&DomainContext) + Send + 'static) {
+        let letter = Letter { sent, edit: Box::new(edit) };
+        ambient::with_outbox(|outbox| match outbox {
+            Some(outbox) => outbox.borrow_mut().add(self, letter),
+            None => self.port().send([letter].into()),
+        });
+    }
+
+    pub(crate) fn index(&self) -> u16 {
+        self.index
+    }
+
+    pub(crate) fn port(&self) -> &Port {
+        self.runtime.port(self.index).expect("checked when the address was made")
+    }
+}

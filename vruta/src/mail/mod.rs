@@ -1,0 +1,12 @@
+//! How work crosses between threads: edits through pending slots, and postmarks on everything else.
+
+mod address;
+mod outbox;
+mod port;
+mod postmark;
+pub mod slots;
+
+pub use address::Address;
+pub use outbox::{Outbox, transaction};
+pub use port::{Letter, Port};
+pub use postmark::{Landed, Postmark};

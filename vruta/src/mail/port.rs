@@ -1,0 +1,105 @@
+//! The side of a domain that other threads can see.
+
+use std::collections::VecDeque;
+use std::panic::Location;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicU64, AtomicUsize};
+
+use crossbeam_utils::CachePadded;
+use crossbeam_utils::atomic::AtomicCell;
+use smallvec::SmallVec;
+
+use super::slots::PendingSlots;
+use crate::context::DomainContext;
+use crate::executor::TaskState;
+use crate::raw::thread_bound::thread_id;
+use crate::raw::wake_list::WakeList;
+use crate::time::Instant;
+
+/// How many transactions can wait for one domain.
+const SLOTS: usize = 1024;
+
+/// One edit, and the sender's instant.
+pub struct Letter {
+    pub sent: Instant,
+    pub edit: Box<dyn FnOnce(&DomainContext) + Send>,
+}
+
+/// What takes one slot: the edits of one transaction.
+pub type Parcel = SmallVec<[Letter; 1]>;
+
+/// Edits that have left the slots, but not yet reached the domain.
+#[derive(Default)]
+struct Intake(VecDeque<Letter>);
+
+pub struct Port {
+    slots: PendingSlots<Parcel>,
+    /// Whoever takes this may drain the slots. Nobody waits for it.
+    intake: AtomicCell<Option<Box<Intake>>>,
+    /// The thread that last drove the domain.
+    driver: AtomicU64,
+    pub wakes: WakeList<TaskState>,
+    pub activity: CachePadded<Activity>,
+}
+
+/// Written by the domain, for statistics and the watchdog.
+#[derive(Default)]
+pub struct Activity {
+    pub tasks: AtomicUsize,
+    pub nodes: AtomicUsize,
+    pub polls: AtomicU64,
+    pub running: AtomicCell<Option<&'static Location<'static>>>,
+}
+
+impl Port {
+    pub fn new() -> Self {
+        Self {
+            slots: PendingSlots::new(SLOTS),
+            intake: AtomicCell::new(Some(Box::default())),
+            driver: AtomicU64::new(thread_id()),
+            wakes: WakeList::new(),
+            activity: CachePadded::default(),
+        }
+    }
+
+    pub fn try_send(&self, parcel: Parcel) -> Result<(), Parcel> {
+        self.slots.try_send(parcel)
+    }
+
+    /// Sends from an ordinary thread. The thread that steps the domain would wait for itself, so it
+    /// empties the slots instead.
+    pub fn send(&self, mut parcel: Parcel) {
+        while self.driver.load(Relaxed) == thread_id() {
+            let Err(refused) = self.slots.try_send(parcel) else { return };
+            parcel = refused;
+            self.with_intake(|_| ());
+            std::thread::yield_now();
+        }
+        self.slots.send(parcel);
+    }
+
+    /// Moves everything that has been sent to the back of `inbox`.
+    pub fn collect(&self, inbox: &mut VecDeque<Letter>) {
+        self.driver.store(thread_id(), Relaxed);
+        self.with_intake(|intake| inbox.append(intake));
+    }
+
+    pub fn is_idle(&self) -> bool {
+        self.slots.is_empty()
+    }
+
+    pub fn close(&self) {
+        self.slots.close();
+        self.wakes.close();
+        drop(self.intake.take());
+    }
+
+    fn with_intake(&self, then: impl FnOnce(&mut VecDeque<Letter>)) {
+        let Some(mut intake) = self.intake.take() else { return };
+        self.slots.drain(|parcel| intake.0.extend(parcel));
+        then(&mut intake.0);
+        if !self.slots.is_closed() {
+            self.intake.store(Some(intake));
+        }
+    }
+}

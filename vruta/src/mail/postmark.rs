@@ -1,0 +1,85 @@
+//! When a value that bypasses the slots (a broadcast, a task's result) counts as having arrived.
+
+use std::cell::Cell;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::{AcqRel, Acquire};
+
+use crate::context::DomainContext;
+use crate::domain::Domain;
+use crate::raw::ambient;
+use crate::time::{Clock, Instant};
+
+/// Numbers the postmarks of threads outside every domain.
+static OUTSIDE: AtomicU64 = AtomicU64::new(0);
+
+/// Who sent something, and when.
+#[derive(Clone, Copy, Debug)]
+pub struct Postmark(Sender);
+
+#[derive(Clone, Copy, Debug)]
+enum Sender {
+    Outside { serial: u64 },
+    Domain { engine: u32, index: u16, cycle: u64, instant: Instant },
+}
+
+/// How far each sender's mail has landed in the audio domain.
+#[derive(Default)]
+pub struct Landed {
+    outside: Cell<u64>,
+    cycles: [Cell<u64>; Domain::LIMIT],
+}
+
+impl Landed {
+    /// Lets in all that outside threads have sent so far.
+    pub fn admit_outside(&self) {
+        self.outside.set(OUTSIDE.load(Acquire));
+    }
+
+    /// Lets in what a domain sent up to and in `cycle`. This travels with that cycle's edits.
+    pub fn admit(&self, index: u16, cycle: u64) {
+        self.cycles[usize::from(index)].set(cycle + 1);
+    }
+}
+
+impl Postmark {
+    /// The caller's domain and instant, if it has them.
+    pub fn now() -> Self {
+        Self(ambient::with_domain(|here| match here {
+            Some(here) => Sender::Domain {
+                engine: here.runtime().id(),
+                index: here.address().index(),
+                cycle: here.stamp_cycle(),
+                instant: here.instant(),
+            },
+            None => Sender::Outside { serial: OUTSIDE.fetch_add(1, AcqRel) },
+        }))
+    }
+
+    /// `None` if it has arrived in `here`; otherwise the sample on which to look again.
+    pub fn due(&self, here: &DomainContext) -> Option<u64> {
+        let landed = &here.landed;
+        let next_quantum = || here.runtime().config().quantum_after(here.sample());
+        match self.0 {
+            Sender::Outside { serial } => (here.clock() == Clock::Samples
+                && serial >= landed.outside.get())
+            .then(next_quantum),
+            Sender::Domain { engine, .. } if engine != here.runtime().id() => None,
+            Sender::Domain { index, .. } if index == here.address().index() => None,
+            Sender::Domain { index, cycle, .. } if here.clock() == Clock::Samples => {
+                (cycle >= landed.cycles[usize::from(index)].get()).then(next_quantum)
+            }
+            Sender::Domain { index: 0, instant, .. } => here.arrival(instant.snapped()),
+            Sender::Domain { instant, .. } => here.arrival(instant),
+        }
+    }
+
+    /// Lets the running task carry on from the sender's fraction of a sample, if they are on the
+    /// same sample of the same domain. Awaiting a child then drifts no more than waiting inline.
+    pub fn resume(&self, here: &DomainContext) {
+        if let Sender::Domain { engine, index, instant, .. } = self.0
+            && (engine, index) == (here.runtime().id(), here.address().index())
+        {
+            here.resume(instant, None);
+        }
+    }
+}

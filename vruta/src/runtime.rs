@@ -1,0 +1,189 @@
+//! What all of one engine's threads share.
+
+use std::any::Any;
+use std::fmt;
+use std::panic::Location;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicU32, AtomicU64};
+use std::sync::{Arc, Weak};
+
+use once_cell::race::OnceBox;
+
+use crate::domain::Domain;
+use crate::faults::Fault;
+use crate::log::{Log, LogLevel, LogLine};
+use crate::mail::Port;
+use crate::random::Stream;
+use crate::raw::ambient;
+use crate::raw::append_list::AppendList;
+use crate::time::{FrameGrid, HeardClock};
+
+/// The settings that every domain needs. The engine checks them before they get here.
+#[derive(Clone, Copy, Debug)]
+pub struct Config {
+    /// Samples per second.
+    pub rate: u32,
+    /// Samples per audio cycle, from 1 to [`Config::MAX_QUANTUM`].
+    pub quantum: usize,
+    /// Frames per second.
+    pub fps: f64,
+    /// What every random number derives from.
+    pub seed: u64,
+    /// The first sample: a multiple of the quantum.
+    pub start: u64,
+}
+
+impl Config {
+    /// The largest quantum.
+    pub const MAX_QUANTUM: usize = 512;
+
+    /// The start of the first quantum that begins after `sample`.
+    pub fn quantum_after(&self, sample: u64) -> u64 {
+        (sample / self.quantum as u64 + 1) * self.quantum as u64
+    }
+}
+
+/// How much is alive, and how much has gone wrong.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Counts {
+    /// Tasks alive in all domains, as of each one's last cycle.
+    pub tasks: usize,
+    /// Nodes being computed in all domains, as of each one's last cycle.
+    pub nodes: usize,
+    /// [`Fault::Panic`]s so far.
+    pub panics: u64,
+    /// [`Fault::NotFinite`]s so far.
+    pub nans: u64,
+}
+
+/// The shared half of an engine. It holds no lock.
+pub struct Runtime {
+    id: u32,
+    config: Config,
+    frames: FrameGrid,
+    heard: HeardClock,
+    ports: [OnceBox<Port>; Domain::LIMIT],
+    /// Weak, because services hold handles, and handles hold the runtime.
+    services: AppendList<Weak<dyn Any + Send + Sync>>,
+    log: Log,
+    faults: [AtomicU64; 2],
+    guests: AtomicU64,
+}
+
+impl Runtime {
+    /// A runtime with no domains yet.
+    pub fn new(config: Config) -> Arc<Self> {
+        static NEXT_ID: AtomicU32 = AtomicU32::new(0);
+        crate::faults::install_panic_hook();
+        Arc::new(Self {
+            id: NEXT_ID.fetch_add(1, Relaxed),
+            config,
+            frames: FrameGrid::new(config.rate, config.fps),
+            heard: HeardClock::new(config.rate, config.start),
+            ports: Default::default(),
+            services: AppendList::default(),
+            log: Log::new(),
+            faults: Default::default(),
+            guests: AtomicU64::new(0),
+        })
+    }
+
+    /// The ambient engine's runtime. Without one, it panics and says that `what` needed it.
+    #[track_caller]
+    pub fn current(what: &str) -> Arc<Self> {
+        match Self::try_current() {
+            Some(runtime) => runtime,
+            None => crate::guest::no_engine(what),
+        }
+    }
+
+    /// The ambient engine's runtime, if there is one.
+    pub fn try_current() -> Option<Arc<Self>> {
+        ambient::with_domain(|here| here.map(|here| here.runtime().clone()))
+            .or_else(|| ambient::with_guest(|guest| guest.map(|guest| guest.runtime.clone())))
+    }
+
+    /// The engine's settings.
+    #[inline]
+    pub fn config(&self) -> &Config {
+        &self.config
+    }
+
+    /// Where the graphics domain's frames fall.
+    pub fn frames(&self) -> FrameGrid {
+        self.frames
+    }
+
+    /// Which sample is being heard.
+    pub fn heard(&self) -> &HeardClock {
+        &self.heard
+    }
+
+    /// Offers a subsystem's shared state to every thread, for as long as the caller keeps it.
+    pub fn provide<T: Any + Send + Sync>(&self, service: &Arc<T>) {
+        self.services.find_or_add(|_| false, || Arc::downgrade(service) as Weak<_>);
+    }
+
+    /// The service of this type, while its provider lives.
+    pub fn service<T: Any + Send + Sync>(&self) -> Option<Arc<T>> {
+        self.services.iter().find_map(|service| service.upgrade()?.downcast().ok())
+    }
+
+    /// Adds a line to the log, without blocking.
+    pub fn log(&self, level: LogLevel, message: fmt::Arguments<'_>) {
+        self.log.push(level, message);
+    }
+
+    /// Takes the oldest line of the log.
+    pub fn next_log_line(&self) -> Option<LogLine> {
+        self.log.pop()
+    }
+
+    /// Names and counts a fault.
+    pub fn report(&self, fault: Fault, message: fmt::Arguments<'_>) {
+        self.log(LogLevel::Error, message);
+        self.faults[fault as usize].fetch_add(1, Relaxed);
+    }
+
+    /// How much is alive, and how much has gone wrong.
+    pub fn counts(&self) -> Counts {
+        let [panics, nans] = self.faults.each_ref().map(|count| count.load(Relaxed));
+        self.ports().fold(Counts { panics, nans, ..Counts::default() }, |sum, (_, port)| Counts {
+            tasks: sum.tasks + port.activity.tasks.load(Relaxed),
+            nodes: sum.nodes + port.activity.nodes.load(Relaxed),
+            ..sum
+        })
+    }
+
+    /// Each task that is being polled right now: its domain, where it was spawned, and a number that
+    /// stays the same until that poll returns.
+    pub fn running(&self) -> impl Iterator<Item = (Domain, &'static Location<'static>, u64)> {
+        self.ports().filter_map(|(index, port)| {
+            let polls = port.activity.polls.load(Relaxed);
+            Some((Domain::whole(index), port.activity.running.load()?, polls))
+        })
+    }
+
+    pub(crate) fn id(&self) -> u32 {
+        self.id
+    }
+
+    #[inline]
+    pub(crate) fn port(&self, index: u16) -> Option<&Port> {
+        self.ports.get(usize::from(index))?.get()
+    }
+
+    pub(crate) fn ports(&self) -> impl Iterator<Item = (u16, &Port)> {
+        (0..).zip(&self.ports).filter_map(|(index, port)| Some((index, port.get()?)))
+    }
+
+    /// Opens the port at `index`, and says whether it was free.
+    pub(crate) fn open_port(&self, index: u16) -> bool {
+        self.ports[usize::from(index)].set(Box::new(Port::new())).is_ok()
+    }
+
+    pub(crate) fn guest_stream(&self) -> Stream {
+        let visit = Stream::new(self.guests.fetch_add(1, Relaxed)).bits();
+        Stream::new(self.config.seed ^ visit)
+    }
+}
