@@ -39,3 +39,13 @@ pub fn capture_log_macros() {
         log::set_max_level(log::LevelFilter::Info);
     }
 }
+
+/// With no desktop session, Mesa's device-selection layer looks for Wayland and prints an "error"
+/// that is none. Call this first thing in `main`.
+#[allow(unsafe_code)]
+pub fn quiet_headless_driver() {
+    if cfg!(target_os = "linux") && std::env::var_os("XDG_RUNTIME_DIR").is_none() {
+        // SAFETY: `main` has only just begun, so no other thread can be reading the environment.
+        unsafe { std::env::set_var("NODEVICE_SELECT", "1") };
+    }
+}

@@ -52,6 +52,7 @@ impl Piece<'_> {
 
 /// A sketch's `main`.
 pub fn run<R: Composed>(compose: impl FnOnce() -> R) -> ExitCode {
+    console::quiet_headless_driver();
     let outcome = Flags::read().and_then(|flags| {
         let Some(flags) = &flags else { return Ok(()) };
         console::capture_log_macros();

@@ -286,7 +286,8 @@ impl Drop for Source {
     fn drop(&mut self) {
         if self.0.handles.fetch_sub(1, AcqRel) == 1 {
             let shared = self.0.clone();
-            self.0.address.edit(move |home| home.graph().release(&shared));
+            // Every edit that mentions a node holds a handle, so none can be left for this to overtake.
+            self.0.address.tidy(move |home| home.graph().release(&shared));
         }
     }
 }

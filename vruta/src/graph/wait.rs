@@ -11,7 +11,6 @@ use std::task::{Context, Poll, Waker, ready};
 
 use atomic_waker::AtomicWaker;
 
-use super::node::Body;
 use super::source::{Edge, Log};
 use super::{NEVER, Source, Test};
 use crate::context::DomainContext;
@@ -168,10 +167,12 @@ impl EdgeWait {
         {
             return Poll::Ready(true);
         }
-        if matches!(graph.nodes[id].body, Body::Ended) && !self.test.is_met(true, false) {
-            return Poll::Ready(false);
-        }
         let woke_already = graph.is_open && here.edges_seen.borrow().contains_key(&pair);
+        let ends_at = graph.nodes[id].ends_at;
+        let may_yet_fall = ends_at == tick && !woke_already && self.test.is_met(true, false);
+        if ends_at <= tick && !may_yet_fall {
+            return Poll::Ready(self.test == Test::Level(false));
+        }
         let is_edge = !matches!(self.test, Test::Level(_));
         let from = tick + u64::from(woke_already && is_edge);
         self.place = Place::Near { watch: graph.watch(id, self.test, from, waker.clone()) };
@@ -230,7 +231,11 @@ impl EdgeWait {
 
     fn leave(&mut self) {
         if let Place::Near { watch } = std::mem::replace(&mut self.place, Place::Nowhere) {
-            self.source.address().edit(move |home| home.graph().unwatch(watch));
+            let kept = self.source.clone();
+            self.source.address().tidy(move |home| {
+                home.graph().unwatch(watch);
+                drop(kept);
+            });
         }
     }
 }

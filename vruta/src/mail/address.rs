@@ -68,6 +68,16 @@ impl Address {
         });
     }
 
+    /// Like [`edit`](Self::edit), for a destructor: it never waits, and may overtake earlier edits.
+    #[inline]
+    pub(crate) fn tidy(&self, edit: impl FnOnce(&DomainContext) + Send + 'static) {
+        if ambient::with_outbox(|outbox| outbox.is_some()) {
+            self.edit(edit);
+        } else {
+            self.port().send_anyhow(Letter { sent: Instant::ZERO, edit: Box::new(edit) });
+        }
+    }
+
     /// Sends `edit` through the slots, to land no earlier than `sent`.
     pub(crate) fn post(&self, sent: Instant, edit: impl FnOnce(&DomainContext) + Send + 'static) {
         let letter = Letter { sent, edit: Box::new(edit) };

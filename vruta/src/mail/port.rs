@@ -13,7 +13,7 @@ use super::slots::PendingSlots;
 use crate::context::DomainContext;
 use crate::executor::TaskState;
 use crate::raw::thread_bound::thread_id;
-use crate::raw::wake_list::WakeList;
+use crate::raw::wake_list::{Linked, WakeList};
 use crate::time::Instant;
 
 /// How many transactions can wait for one domain.
@@ -36,6 +36,8 @@ pub struct Port {
     slots: PendingSlots<Parcel>,
     /// Whoever takes this may drain the slots. Nobody waits for it.
     intake: AtomicCell<Option<Box<Intake>>>,
+    /// What destructors sent while the slots were full.
+    leftovers: WakeList<AtomicCell<Option<Box<Letter>>>>,
     /// The thread that last drove the domain.
     driver: AtomicU64,
     pub wakes: WakeList<TaskState>,
@@ -56,6 +58,7 @@ impl Port {
         Self {
             slots: PendingSlots::new(SLOTS),
             intake: AtomicCell::new(Some(Box::default())),
+            leftovers: WakeList::new(),
             driver: AtomicU64::new(thread_id()),
             wakes: WakeList::new(),
             activity: CachePadded::default(),
@@ -78,10 +81,18 @@ impl Port {
         self.slots.send(parcel);
     }
 
+    /// Sends without ever waiting, and in no particular order.
+    pub fn send_anyhow(&self, letter: Letter) {
+        for letter in self.slots.try_send([letter].into()).err().into_iter().flatten() {
+            self.leftovers.wake(&Linked::new(AtomicCell::new(Some(Box::new(letter)))));
+        }
+    }
+
     /// Moves everything that has been sent to the back of `inbox`.
     pub fn collect(&self, inbox: &mut VecDeque<Letter>) {
         self.driver.store(thread_id(), Relaxed);
         self.with_intake(|intake| inbox.append(intake));
+        self.leftovers.take(|letter| inbox.extend(letter.value.take().map(|letter| *letter)));
     }
 
     pub fn is_idle(&self) -> bool {
@@ -91,6 +102,7 @@ impl Port {
     pub fn close(&self) {
         self.slots.close();
         self.wakes.close();
+        self.leftovers.close();
         drop(self.intake.take());
     }
 

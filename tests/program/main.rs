@@ -1,0 +1,16 @@
+//! Sketches as programs: their flags, their files, and how they run with no devices.
+
+#[path = "../common/mod.rs"]
+mod common;
+mod flags;
+mod headless;
+mod pictures;
+mod renders;
+
+use common::*;
+
+/// Runs an example to a successful end.
+#[track_caller]
+fn run(name: &str, flags: &str) -> Run {
+    Run::start(example(name), flags).ends_with(0)
+}

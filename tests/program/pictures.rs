@@ -1,0 +1,76 @@
+//! Pictures rendered to files, judged by pixel.
+
+use crate::*;
+
+const BACKGROUND: [u8; 3] = [51, 102, 153];
+
+#[test]
+fn shapes_are_placed_blended_and_smoothed_as_stated() {
+    let run = run("chart", "--render out.png --seed 1");
+    let picture = Picture::read(&run.path("out.png"));
+    assert_eq!((picture.size, run.text("stderr")), ((200, 100), String::new()));
+    // y points up, and edges that fall between pixels are sharp.
+    assert!(picture.is(49, 49, [255, 0, 0]) && picture.is(50, 49, BACKGROUND));
+    // Half white over black is half the light, which sRGB writes as 188.
+    assert!(picture.is(49, 50, [188; 3]));
+    assert!(
+        picture.is(100, 50, [0; 3])
+            && picture.is(130, 50, [255; 3])
+            && picture.is(133, 50, BACKGROUND)
+    );
+    assert!(picture.is(159, 39, [0, 255, 0]) && picture.is(161, 41, BACKGROUND));
+    let greys = picture.pixels.iter().filter(|[r, g, b]| r == g && g == b && (10..180).contains(r));
+    assert!(greys.count() > 40, "the ring's inner edge should be anti-aliased");
+}
+
+#[test]
+fn size_scales_the_piece_and_does_not_crop_it() {
+    let picture = Picture::read(&run("chart", "--render out.png --size 400x400").path("out.png"));
+    assert_eq!(picture.size, (400, 400));
+    assert!(
+        picture.is(0, 100, [255, 0, 0])
+            && picture.is(99, 199, [255, 0, 0])
+            && picture.is(0, 99, BACKGROUND)
+    );
+    assert!(picture.is(260, 200, [255; 3]));
+}
+
+#[test]
+fn a_sequence_has_every_frame_from_zero_and_the_canvas_keeps_its_contents() {
+    let run =
+        run("trail", "--render new/folder/100%-%04d.png --render last.png --seconds 0.5 --fps 10");
+    let frame = |n: usize| Picture::read(&run.path(&format!("new/folder/100%-{n:04}.png")));
+    assert_eq!([0, 1, 2, 3, 4].map(|n| frame(n).lit()), [0, 0, 100, 200, 300]);
+    assert_eq!(std::fs::read_dir(run.path("new/folder")).unwrap().count(), 5);
+    assert!(Picture::read(&run.path("last.png")) == frame(4));
+    let alone = crate::run("trail", "--render last.png --seconds 0.5 --fps 10");
+    assert!(Picture::read(&alone.path("last.png")) == frame(4));
+}
+
+#[test]
+fn the_bell_ripples() {
+    let picture =
+        Picture::read(&run("bell", "--render out.png --seconds 3 --seed 1").path("out.png"));
+    assert!(
+        picture.size == (1280, 720) && (10_000..60_000).contains(&picture.lit()),
+        "{}",
+        picture.lit()
+    );
+}
+
+#[test]
+fn a_piece_with_no_window_has_no_picture_and_says_so() {
+    let run = Run::start(example("hello"), "--render out.png --seconds 0.1").ends_with(1);
+    assert!(run.text("stderr").contains("opened no window") && !run.path("out.png").exists());
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_missing_driver_is_named_with_the_remedy_before_anything_is_written() {
+    let mut command = example("bell");
+    command.env("VK_ICD_FILENAMES", "none.json").env("VK_DRIVER_FILES", "none.json");
+    let run = Run::start(command, "--render kept.wav --render out.png").ends_with(1);
+    assert!(
+        run.text("stderr").contains("mesa-vulkan-drivers") && run.text("kept.wav") == "precious"
+    );
+}

@@ -1,0 +1,196 @@
+//! The audio thread makes no call to the system allocator.
+//!
+//! This program replaces the C library's allocation functions with ones that count, so it also sees
+//! what bypasses Rust's global allocator: the unwinder, thread-local destructors, the C library itself.
+#![cfg(all(target_os = "linux", target_env = "gnu"))]
+
+use std::hint::black_box;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::thread;
+use std::time::Instant;
+
+use triveni::host::{AudioSubsystem, Event};
+use triveni::prelude::*;
+use triveni::{Engine, Outgoing, RealTimeAllocator, Settings, Subsystems};
+
+#[global_allocator]
+static ALLOCATOR: RealTimeAllocator = RealTimeAllocator;
+
+#[allow(unsafe_code)]
+mod counting {
+    use std::cell::Cell;
+    use std::ffi::{c_int, c_void};
+
+    thread_local!(pub static CALLS: Cell<u64> = const { Cell::new(0) });
+
+    macro_rules! counted {
+        ($($name:ident => $real:ident($($arg:ident: $type:ty),*) -> $out:ty;)*) => {$(
+            unsafe extern "C" {
+                fn $real($($arg: $type),*) -> $out;
+            }
+
+            #[unsafe(no_mangle)]
+            unsafe extern "C" fn $name($($arg: $type),*) -> $out {
+                CALLS.set(CALLS.get() + 1);
+                // SAFETY: the caller's arguments go unchanged to the function that it meant.
+                unsafe { $real($($arg),*) }
+            }
+        )*};
+    }
+
+    counted! {
+        malloc => __libc_malloc(size: usize) -> *mut c_void;
+        calloc => __libc_calloc(count: usize, size: usize) -> *mut c_void;
+        realloc => __libc_realloc(block: *mut c_void, size: usize) -> *mut c_void;
+        memalign => __libc_memalign(align: usize, size: usize) -> *mut c_void;
+        free => __libc_free(block: *mut c_void) -> ();
+    }
+
+    #[unsafe(no_mangle)]
+    unsafe extern "C" fn posix_memalign(
+        block: *mut *mut c_void,
+        align: usize,
+        size: usize,
+    ) -> c_int {
+        const OUT_OF_MEMORY: c_int = 12;
+        // SAFETY: the caller gives a valid alignment, and a place for the result.
+        unsafe {
+            *block = memalign(align, size);
+            if (*block).is_null() { OUT_OF_MEMORY } else { 0 }
+        }
+    }
+}
+
+/// Renders quanta on a new thread until `goes_on` says no, and counts that thread's allocator calls.
+fn system_calls(audio: &mut AudioSubsystem, mut goes_on: impl FnMut() -> bool + Send) -> u64 {
+    let render = || {
+        let before = counting::CALLS.get();
+        while goes_on() {
+            audio.process(&mut [0.0; 128], Instant::now());
+        }
+        counting::CALLS.get() - before
+    };
+    thread::scope(|scope| scope.spawn(render).join().unwrap())
+}
+
+fn quanta(count: u32) -> impl FnMut() -> bool + Send {
+    let mut left = 0..count;
+    move || left.next().is_some()
+}
+
+fn new_shape(n: u32) -> Signal {
+    let voice = (0..10).fold(saw(100.0), |voice, bit| match n >> bit & 1 {
+        0 => voice.lowpass(random(300.0..900.0), 1.0),
+        _ => voice * sine(random(1.0..9.0)),
+    });
+    voice.modes(Spectrum::Stretched.modes(200.0, 1 + n as usize % 9, ms(5.0))).pan(0.2)
+        * envelope([(ms(1.0), 0.01), (ms(9.0), 0.0)])
+}
+
+#[test]
+fn tasks_and_other_threads_never_make_the_audio_thread_call_the_system_allocator() {
+    let mut engine = Engine::new(Settings::default()).unwrap();
+    let (level, parcels) =
+        (engine.enter(|| control("level", 0.5, 0.0..=1.0)), Broadcast::<Vec<u64>>::new());
+    engine.enter(|| {
+        let (mut received, mut drawn) = (parcels.subscribe(), parcels.subscribe());
+        let (parcels, pulse, made_in_compose) =
+            (parcels.clone(), impulse(400.0).run(), vec![0u8; 10]);
+        (noise() * &level).play();
+        spawn(AUDIO, async move {
+            let mut grown = made_in_compose;
+            for n in 0.. {
+                Trigger::rising(&pulse).await;
+                let node = new_shape(n).play();
+                grown.extend([0; 100]);
+                parcels.send((0..u64::from(n % 500)).collect());
+                say!("voice {n} is at {}", node.value());
+                spawn(GRAPHICS, async move { node.ended().await });
+                spawn(AUDIO, async move { assert!(n % 10 != 0, "voice {n} is out of tune") });
+                (dc(0.0) / param(f32::from(n % 50 != 0)) * click()).play();
+                spawn_local(AUDIO, move || async move { control("late", 0.0, 0.0..=1.0).get() });
+            }
+        });
+        spawn(AUDIO, async move { while black_box(received.next().await).is_some() {} });
+        spawn(GRAPHICS, async move { while black_box(drawn.next().await).is_some() {} });
+    });
+    let Subsystems { mut audio, mut graphics, mut input, monitor, .. } = engine.split();
+
+    let (handle, over, edited) = (monitor.handle(), AtomicBool::new(false), AtomicBool::new(false));
+    let mut lines = Vec::new();
+    let calls = thread::scope(|scope| {
+        scope.spawn(|| {
+            for n in 0..1000 {
+                let node = handle.enter(|| new_shape(1000 + n).play());
+                transaction(|| (level.set(0.1), node.stop()));
+                handle.enter(|| spawn(AUDIO, async move { drop(node) }));
+                parcels.send(vec![1; 100]);
+            }
+            edited.store(true, Relaxed);
+        });
+        scope.spawn(|| {
+            while !over.load(Relaxed) {
+                graphics.next_frame(Instant::now());
+                input.take_event(
+                    Event::Control { name: "level".into(), value: 0.2 },
+                    Instant::now(),
+                );
+                lines.extend(monitor.outgoing());
+                thread::yield_now();
+            }
+        });
+        let mut at_least = quanta(1500);
+        let calls = system_calls(&mut audio, || at_least() || !edited.load(Relaxed));
+        over.store(true, Relaxed);
+        calls
+    });
+
+    let stats = monitor.stats();
+    assert_eq!((calls, stats.audio_heap_calls), (0, 0));
+    assert!(stats.panics >= 80 && stats.nans >= 16, "{stats:?}");
+    let said = |text| {
+        lines.iter().any(|line| matches!(line, Outgoing::Log(line) if line.text.contains(text)))
+    };
+    assert!(said("voice 1 is at") && said("voice 10 is out of tune"));
+    monitor.outgoing().for_each(drop);
+}
+
+#[test]
+fn a_full_pool_falls_back_counts_it_and_warns_once() {
+    let mut engine = Engine::new(Settings::default().pool_bytes(1 << 20)).unwrap();
+    engine.enter(|| {
+        spawn(AUDIO, async {
+            for _ in 0..3 {
+                assert_eq!(black_box(vec![7u8; 2 << 20])[1 << 20], 7);
+                SampleDelay(100).await;
+            }
+        })
+    });
+    let Subsystems { mut audio, monitor, .. } = engine.split();
+    assert_eq!((system_calls(&mut audio, quanta(10)), monitor.stats().audio_heap_calls), (3, 3));
+    let lines: Vec<_> = monitor.outgoing().collect();
+    assert!(
+        matches!(&lines[..], [Outgoing::Log(line)] if line.text.contains("pool is full")),
+        "{lines:?}"
+    );
+}
+
+#[test]
+fn blocks_freed_by_other_threads_come_home_to_the_pool() {
+    let mut engine = Engine::new(Settings::default().pool_bytes(1 << 21)).unwrap();
+    let blocks = Broadcast::new();
+    let mut received = blocks.subscribe();
+    engine.enter(|| {
+        spawn(AUDIO, async move {
+            loop {
+                blocks.send(vec![9u8; 100_000]);
+                SampleDelay(64).await;
+            }
+        })
+    });
+    for _ in 0..1000 {
+        engine.process(&mut [0.0; 128]);
+        assert!(received.drain().map(|block| block[99_999]).eq([9]));
+    }
+    assert_eq!(engine.stats().audio_heap_calls, 0);
+}

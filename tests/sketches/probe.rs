@@ -1,0 +1,65 @@
+//! Small pieces for the tests to run as programs. `PROBE` in the environment picks one.
+use triveni::prelude::*;
+
+triveni::sketch!(compose);
+
+fn compose() -> Result<()> {
+    let tone = || drop((sine(440.0) * 0.5).play());
+    match std::env::var("PROBE")?.as_str() {
+        "chart" => chart(),
+        "trail" => drop(spawn(GRAPHICS, trail())),
+        "note" => drop((sine(440.0) * envelope([(ms(10.0), 0.5), (ms(90.0), 0.0)])).play()),
+        "level" => drop(spawn(AUDIO, async { dc(control("level", 0.25, 0.0..=1.0)).play() })),
+        "panic" => {
+            tone();
+            spawn(AUDIO, async {
+                ms(100.0).await;
+                say!("about to fail");
+                log::warn!("really");
+                panic!("a wrong note");
+            });
+        }
+        "nan" => drop((sine(1.0) / 0.0).play()),
+        "spin" => drop(spawn(AUDIO, async {
+            loop {
+                std::hint::spin_loop();
+            }
+        })),
+        "window" => {
+            tone();
+            chart();
+        }
+        "echo" => {
+            let mut messages = Osc::listen(std::env::var("PORT")?.parse()?)?.messages("/*");
+            spawn(AUDIO, async move {
+                while let Some(message) = messages.next().await {
+                    say!("{} {:?}", message.address(), message.float(0));
+                }
+            });
+        }
+        other => return Err(format!("there is no probe called {other}").into()),
+    }
+    Ok(())
+}
+
+fn chart() {
+    let window = Window::new("Chart", 200, 100);
+    window.background(Color::rgb(0.2, 0.4, 0.6));
+    window.rect(vec2(-75.0, 25.0), vec2(50.0, 50.0)).fill(Color::rgb(1.0, 0.0, 0.0));
+    window
+        .rect(vec2(-75.0, -25.0), vec2(50.0, 50.0))
+        .fill(Color::BLACK)
+        .fill(Color::WHITE.alpha(0.5));
+    window.circle(Vec2::ZERO, 30.0).fill(Color::BLACK).stroke(Color::WHITE, 4.0);
+    window.rect(vec2(70.0, 0.0), vec2(20.0, 20.0)).stroke(Color::rgb(0.0, 1.0, 0.0), 2.0);
+}
+
+/// Opens its window on frame 2, and from then on adds one square a frame.
+async fn trail() {
+    FrameDelay(2).await;
+    let window = Window::new("Trail", 100, 10);
+    for x in (-45..).step_by(10) {
+        window.rect(vec2(x as f32, 0.0), vec2(10.0, 10.0)).fill(Color::WHITE);
+        FrameDelay(1).await;
+    }
+}
