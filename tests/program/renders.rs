@@ -72,7 +72,7 @@ fn ctrl_c_fades_out_and_finishes_every_file() {
     let run = run.ends_with(0);
     let samples = read_wav(&run.path("out.wav")).1;
     assert_fades_out(&samples);
-    assert_eq!(run.stats()["seconds"], samples.len() as f64 / 48_000.0);
+    assert_eq!((run.stats()["seconds"].as_f64().unwrap() * 48_000.0).round(), samples.len() as f64);
     assert_eq!(Picture::read(&run.path("last.png")).size, (200, 100));
 }
 

@@ -50,7 +50,8 @@ fn screenshot(run: &Run, window: &str) -> Picture {
 /// A strike is where the sound stops being predictable: between strikes it is a sum of decaying
 /// sines, so a fit of each sample from the ones before it leaves almost nothing.
 fn seconds_between_strikes(samples: &[f32]) -> f64 {
-    let mut residue: Vec<f64> = samples.iter().map(|&x| x.into()).collect();
+    // A dropout only holds the sound up, with exact zeros.
+    let mut residue: Vec<f64> = samples.iter().filter(|&&x| x != 0.0).map(|&x| x.into()).collect();
     let mut backward = residue.clone();
     // A lattice filter that adapts as it goes, one stage at a time.
     for _ in 0..24 {

@@ -79,7 +79,7 @@ pub struct Io<'a, S> {
 
 impl<'a, S: Simd> Io<'a, S> {
     #[inline(always)]
-    pub(super) fn new(simd: S, call: Call<'a>) -> Self {
+    pub fn new(simd: S, call: Call<'a>) -> Self {
         let Call { alone, frames, seconds_per_tick, inputs, state, output } = call;
         let Register { data, steady } = output;
         *steady = false;

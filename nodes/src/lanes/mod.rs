@@ -15,7 +15,8 @@ use triveni_vruta::graph::{Source, Voice};
 use triveni_vruta::{DomainContext, Stream};
 
 pub use instruction_set::InstructionSet;
-pub use io::{Floats, Io, MAX_INPUTS, Words, load, load_words};
+pub use io::{Call, Floats, Io, MAX_INPUTS, Words, load, load_words};
+pub(crate) use unit::dispatched;
 pub use unit::{AnyUnit, Ending, Lane, SILENCE, Setup, Unit};
 
 use crate::Signal;

@@ -2,7 +2,7 @@
 
 use std::any::TypeId;
 
-use fearless_simd::{Level, Simd, dispatch};
+use fearless_simd::{Level, Simd};
 use triveni_vruta::graph::{NEVER, Wide};
 use triveni_vruta::{DomainContext, Span, Stream};
 
@@ -34,11 +34,26 @@ pub trait Unit: Send + Sync + 'static {
     /// as must its closures, to be compiled with the instruction set's features.
     fn run<S: Simd>(io: Io<'_, S>);
 
+    /// Runs the kernel on an instruction set. Write `dispatched!();` for this.
+    fn dispatch(level: Level, call: Call<'_>);
+
     /// The first tick on which its output is over.
     fn end(_state: Lane<'_>, _ending: &mut Ending<'_>) -> u64 {
         NEVER
     }
 }
+
+/// Defines [`Unit::dispatch`]. A provided method would be generic, and so be compiled in each sketch
+/// that uses the unit: slowly, and without optimisation in a debug build.
+macro_rules! dispatched {
+    () => {
+        #[inline(never)]
+        fn dispatch(level: fearless_simd::Level, call: $crate::lanes::Call<'_>) {
+            fearless_simd::dispatch!(level, simd => Self::run($crate::lanes::Io::new(simd, call)));
+        }
+    };
+}
+pub(crate) use dispatched;
 
 /// What a unit can know as a voice starts.
 pub struct Setup<'a> {
@@ -126,9 +141,7 @@ impl<U: Unit> AnyUnit for U {
     }
 
     fn class(&self) -> Class {
-        let run =
-            |level: Level, call: Call<'_>| dispatch!(level, simd => U::run(Io::new(simd, call)));
-        Class { name: U::NAME, run, end: U::end }
+        Class { name: U::NAME, run: U::dispatch, end: U::end }
     }
 
     fn append_state(&self, setup: &mut Setup<'_>, values: &mut Vec<f32>) {

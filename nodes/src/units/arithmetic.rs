@@ -2,7 +2,7 @@
 
 use fearless_simd::Simd;
 
-use crate::lanes::{Ending, Io, Lane, Unit};
+use crate::lanes::{Ending, Io, Lane, Unit, dispatched};
 
 macro_rules! arithmetic {
     ($(#[$doc:meta])* $name:ident, $op:tt, $end:expr) => {
@@ -12,6 +12,7 @@ macro_rules! arithmetic {
 
         impl Unit for $name {
             const NAME: &str = stringify!($op);
+            dispatched!();
 
             #[inline(always)]
             fn run<S: Simd>(io: Io<'_, S>) {

@@ -3,7 +3,7 @@
 use fearless_simd::{Simd, prelude::*};
 
 use crate::Signal;
-use crate::lanes::{Ending, Io, Lane, Setup, Unit};
+use crate::lanes::{Ending, Io, Lane, Setup, Unit, dispatched};
 
 /// One sample of 1.0, and then it is over. It strikes filters and resonators.
 ///
@@ -20,6 +20,7 @@ struct Click;
 
 impl Unit for Click {
     const NAME: &str = "click";
+    dispatched!();
 
     fn words(&self) -> usize {
         1

@@ -6,7 +6,7 @@ use triveni_vruta::Span;
 use triveni_vruta::graph::NEVER;
 
 use crate::Signal;
-use crate::lanes::{Ending, Io, Lane, Setup, Unit};
+use crate::lanes::{Ending, Io, Lane, Setup, Unit, dispatched};
 use crate::signal::Term;
 
 const MAX_SEGMENTS: usize = 4096;
@@ -42,6 +42,7 @@ struct Envelope(SmallVec<[(Span, f32); 4]>);
 
 impl Unit for Envelope {
     const NAME: &str = "envelope";
+    dispatched!();
 
     fn words(&self) -> usize {
         AGE + LINE * (self.0.len() + 1)

@@ -5,7 +5,7 @@ use triveni_vruta::graph::LANES;
 
 use super::{confine, phase};
 use crate::Signal;
-use crate::lanes::{Io, Setup, Unit, Words, load_words};
+use crate::lanes::{Io, Setup, Unit, Words, dispatched, load_words};
 
 /// One sample of 1.0, `hz` times a second: the first at once, and each on the sample nearest its
 /// time. A negative frequency counts as positive.
@@ -29,6 +29,7 @@ struct Impulse;
 
 impl Unit for Impulse {
     const NAME: &str = "impulse";
+    dispatched!();
 
     fn words(&self) -> usize {
         phase::WORDS + 1

@@ -6,7 +6,7 @@ use fearless_simd::{Simd, prelude::*};
 
 use super::confine;
 use crate::Signal;
-use crate::lanes::{Ending, Floats, Io, Lane, SILENCE, Unit};
+use crate::lanes::{Ending, Floats, Io, Lane, SILENCE, Unit, dispatched};
 
 impl Signal {
     /// A two-pole lowpass filter. Its gain at the cutoff is `q`: 0.707 is flat, and more resonates.
@@ -28,6 +28,7 @@ struct Lowpass;
 
 impl Unit for Lowpass {
     const NAME: &str = "lowpass";
+    dispatched!();
 
     fn words(&self) -> usize {
         2

@@ -8,7 +8,7 @@ use triveni_vruta::Span;
 use triveni_vruta::graph::LANES;
 
 use crate::Signal;
-use crate::lanes::{Ending, Io, Lane, SILENCE, Setup, Unit, load};
+use crate::lanes::{Ending, Io, Lane, SILENCE, Setup, Unit, dispatched, load};
 
 const MAX_MODES: usize = 4096;
 
@@ -96,6 +96,7 @@ struct Bank(Arc<[Mode]>);
 
 impl Unit for Bank {
     const NAME: &str = "modes";
+    dispatched!();
 
     fn words(&self) -> usize {
         MODE * self.0.len().max(1).next_multiple_of(GROUP)

@@ -4,7 +4,7 @@ use fearless_simd::{Simd, prelude::*};
 
 use super::phase;
 use crate::Signal;
-use crate::lanes::{Io, Setup, Unit, load_words};
+use crate::lanes::{Io, Setup, Unit, dispatched, load_words};
 
 /// White noise, uniform from -1 to 1. Each one played has its own stream, derived from the seed.
 ///
@@ -22,6 +22,7 @@ struct Noise;
 
 impl Unit for Noise {
     const NAME: &str = "noise";
+    dispatched!();
 
     fn words(&self) -> usize {
         2

@@ -6,7 +6,7 @@ use smallvec::smallvec;
 use super::sine::sin_pi;
 use super::{Product, confine};
 use crate::Signal;
-use crate::lanes::{Io, Unit};
+use crate::lanes::{Io, Unit, dispatched};
 use crate::signal::Term;
 
 impl Signal {
@@ -24,11 +24,16 @@ impl Signal {
     /// If the signal has more than two channels, or the position more than one.
     #[track_caller]
     pub fn pan(&self, position: impl Into<Self>) -> Self {
+        self.pan_by(&position.into())
+    }
+
+    // Not generic, so that the kernels are compiled in this crate.
+    #[track_caller]
+    fn pan_by(&self, position: &Self) -> Self {
         fn gains<const BALANCE: bool>(position: &Term) -> [Term; 2] {
             let left = Term::apply(Gain::<false, BALANCE>, [position.clone()]);
             [left, Term::apply(Gain::<true, BALANCE>, [position.clone()])]
         }
-        let position = position.into();
         let [position] = &*position.0 else {
             panic!("`pan` needs a mono position, not one of {} channels", position.channels());
         };
@@ -51,6 +56,7 @@ struct Gain<const RIGHT: bool, const BALANCE: bool>;
 
 impl<const RIGHT: bool, const BALANCE: bool> Unit for Gain<RIGHT, BALANCE> {
     const NAME: &str = "pan";
+    dispatched!();
 
     #[inline(always)]
     fn run<S: Simd>(io: Io<'_, S>) {

@@ -4,7 +4,7 @@ use fearless_simd::{Simd, prelude::*};
 
 use super::phase;
 use crate::Signal;
-use crate::lanes::{Floats, Io, Setup, Unit};
+use crate::lanes::{Floats, Io, Setup, Unit, dispatched};
 
 /// A rising sawtooth from -1 to 1, starting at 0.
 ///
@@ -26,6 +26,7 @@ struct Saw;
 
 impl Unit for Saw {
     const NAME: &str = "saw";
+    dispatched!();
 
     fn words(&self) -> usize {
         phase::WORDS

@@ -4,7 +4,7 @@ use fearless_simd::{Simd, prelude::*};
 
 use super::phase;
 use crate::Signal;
-use crate::lanes::{Floats, Io, Setup, Unit};
+use crate::lanes::{Floats, Io, Setup, Unit, dispatched};
 
 /// A sine wave from -1 to 1, starting at phase 0. A negative frequency runs it backwards.
 ///
@@ -31,6 +31,7 @@ struct Sine;
 
 impl Unit for Sine {
     const NAME: &str = "sine";
+    dispatched!();
 
     fn words(&self) -> usize {
         phase::WORDS

@@ -30,6 +30,8 @@ const SUPERVISE_EVERY: Duration = Duration::from_millis(5);
 const INPUT_TICK: Duration = Duration::from_millis(1);
 /// How long the final fade is waited for, if the device has stopped.
 const FADE_PATIENCE: Duration = Duration::from_secs(2);
+/// Sound servers hold more than they report. Closing any sooner after the fade would cut it off.
+const DRAIN_SECONDS: f64 = 0.1;
 
 pub fn play(piece: Piece<'_>) -> Result<()> {
     let (flags, seed) = (piece.flags, piece.seed);
@@ -114,6 +116,7 @@ struct Supervisor<'a> {
 impl Supervisor<'_> {
     fn run(mut self) -> Result<()> {
         let shared = self.monitor.0.clone();
+        let drain = (DRAIN_SECONDS * f64::from(shared.runtime.config().rate)) as u64;
         let (mut outcome, mut stopping_since, mut controls_checked) = (Ok(()), None, false);
         loop {
             thread::sleep(SUPERVISE_EVERY);
@@ -133,7 +136,11 @@ impl Supervisor<'_> {
                 }
             }
             let heard = shared.runtime.heard().sample_at(Instant::now());
-            if shared.audio.silent_from().zip(heard).is_some_and(|(silent, heard)| heard >= silent)
+            if shared
+                .audio
+                .silent_from()
+                .zip(heard)
+                .is_some_and(|(end, heard)| heard >= end + drain)
             {
                 break;
             }

@@ -142,7 +142,12 @@ fn choose_device(wanted: Option<&str>) -> Result<Device, SoundError> {
     let Some(wanted) = wanted else {
         return host.default_output_device().ok_or(SoundError::Unavailable("there is none".into()));
     };
-    let devices: Vec<_> = host.output_devices().into_iter().flatten().collect();
+    let mut devices: Vec<_> = host.output_devices().into_iter().flatten().collect();
+    // ALSA's default device is not always among those that it lists.
+    let is_unlisted =
+        |default: &Device| devices.iter().all(|other| other.id().ok() != default.id().ok());
+    let default = host.default_output_device().filter(is_unlisted);
+    devices.extend(default.filter(|default| default.default_output_config().is_ok()));
     let names = |device: &Device| {
         let id = device.id().map_or_else(|_| String::new(), |id| id.id().into());
         [name_of(device), id].map(|name| name.to_lowercase())
