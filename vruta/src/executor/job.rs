@@ -115,7 +115,7 @@ impl Drop for Ender {
 
 impl Job {
     /// Drops the future, then tells whoever awaits the task.
-    pub fn finish(mut self: Box<Self>, here: &DomainContext, result: Result<(), TaskError>) {
+    pub fn finish(&mut self, here: &DomainContext, result: Result<(), TaskError>) {
         self.state.value.slot.store(NOWHERE, Relaxed);
         let dropped = here.catcher.catch(|| self.body.discard());
         let dropped =

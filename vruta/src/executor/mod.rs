@@ -225,7 +225,7 @@ impl Executor {
             let slots = std::mem::take(&mut self.tasks.borrow_mut().slots);
             let jobs: Vec<_> = slots.into_iter().filter_map(|(_, task)| task.job).collect();
             jobs.iter().for_each(|job| job.state.value.slot.store(job::NOWHERE, Relaxed));
-            jobs.into_iter().for_each(|job| job.finish(here, Err(TaskError::Cancelled)));
+            jobs.into_iter().for_each(|mut job| job.finish(here, Err(TaskError::Cancelled)));
         }
     }
 }

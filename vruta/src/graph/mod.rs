@@ -2,7 +2,7 @@
 //!
 //! The graph moves a quantum at a time (one tick, in a frame or event domain). While a quantum is
 //! *open*, tasks edit it, and each edit is kept as a function of time: a start, a fade, a parameter's
-//! samples. Nothing is computed for good until [`Graph::render`], so an edit never splits a block,
+//! samples. Nothing is computed for good until it closes, so an edit never splits a block,
 //! and voices stay in their lanes.
 //!
 //! A task that awaits or reads a node needs its samples early. The graph then *peeks*: it computes

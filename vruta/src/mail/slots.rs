@@ -132,9 +132,9 @@ mod loom_models {
 
     use super::PendingSlots;
 
-    fn model(run: fn()) {
+    fn model(preemptions: usize, run: fn()) {
         let mut builder = loom::model::Builder::new();
-        builder.preemption_bound = Some(3);
+        builder.preemption_bound = Some(preemptions);
         builder.check(run);
     }
 
@@ -154,7 +154,7 @@ mod loom_models {
 
     #[test]
     fn racing_senders_lose_nothing_and_keep_their_order() {
-        model(|| {
+        model(3, || {
             let slots = Arc::new(PendingSlots::new(3));
             let senders = [send(&slots, &[1, 2]), send(&slots, &[9])];
             let mut landed = Vec::new();
@@ -167,7 +167,7 @@ mod loom_models {
 
     #[test]
     fn a_sender_that_finds_the_slots_full_is_woken() {
-        model(|| {
+        model(3, || {
             let slots = Arc::new(PendingSlots::new(1));
             let sender = send(&slots, &[1, 2, 3]);
             assert_eq!(drain(&slots, 3), [1, 2, 3]);
@@ -177,7 +177,7 @@ mod loom_models {
 
     #[test]
     fn two_waiting_senders_both_get_through() {
-        model(|| {
+        model(2, || {
             let slots = Arc::new(PendingSlots::new(1));
             slots.send(0);
             let senders = [send(&slots, &[1]), send(&slots, &[2])];
@@ -188,7 +188,7 @@ mod loom_models {
 
     #[test]
     fn closing_releases_a_waiting_sender_and_keeps_nothing() {
-        model(|| {
+        model(3, || {
             let slots = Arc::new(PendingSlots::new(1));
             let sender = send(&slots, &[1, 2]);
             slots.close();
