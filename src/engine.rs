@@ -6,7 +6,8 @@ use std::sync::Arc;
 use triveni_audio::AudioSubsystem;
 use triveni_graphics::{Frame, GraphicsSubsystem};
 use triveni_input::{Event, InputSubsystem};
-use triveni_vruta::{EngineHandle, Instant, Pool, Runtime, Time};
+use triveni_kriya::TaskNames;
+use triveni_vruta::{Crew, EngineHandle, Instant, Pool, Runtime, SubsystemHandle, Time};
 
 use crate::monitor::Shared;
 use crate::{Monitor, Outgoing, Settings, SettingsError, Stats};
@@ -40,6 +41,7 @@ pub(crate) const WAITING_FRAMES: usize = 1024;
 /// ```
 pub struct Engine {
     parts: Subsystems,
+    crew: Crew,
     frames: VecDeque<Frame>,
 }
 
@@ -61,8 +63,6 @@ impl Engine {
     pub fn new(settings: Settings) -> Result<Self, SettingsError> {
         let settings = settings.checked()?;
         let runtime = Runtime::new(settings.config);
-        let instruction_set = Arc::new(settings.instruction_set);
-        runtime.provide(&instruction_set);
         let mut pool = Pool::reserve(settings.pool_bytes);
         pool.iter_mut().filter(|_| settings.touch_pool).for_each(Pool::touch);
 
@@ -71,16 +71,22 @@ impl Engine {
             GraphicsSubsystem::new(&runtime),
             InputSubsystem::new(&runtime, settings.presets, settings.control_port),
         );
-        let (Some(audio), Some(graphics), Some(input)) = subsystems else {
+        let (Some(mut audio), Some(graphics), Some(input)) = subsystems else {
             unreachable!("a new runtime's domains are unclaimed")
         };
+        audio.domain().provide(Arc::new(settings.instruction_set));
+        audio.domain().provide(Arc::<TaskNames>::default());
+        let crew = Crew::new(runtime.clone());
         let monitor = Monitor(Arc::new(Shared {
             runtime,
             audio: audio.monitor().clone(),
             switchboard: input.switchboard().clone(),
-            _instruction_set: instruction_set,
         }));
-        Ok(Self { parts: Subsystems { audio, graphics, input, monitor }, frames: VecDeque::new() })
+        Ok(Self {
+            parts: Subsystems { audio, graphics, input, monitor },
+            crew,
+            frames: VecDeque::new(),
+        })
     }
 
     /// Runs `compose` with this engine ambient. What it starts begins on the first sample not yet
@@ -89,24 +95,16 @@ impl Engine {
         self.parts.audio.domain().enter(|_| compose())
     }
 
-    /// Fills `output` with the next interleaved frames, and runs every domain up to their end.
+    /// Fills `output` with the next interleaved frames, and runs every domain up to their end. It waits for
+    /// any background job that they start.
     ///
     /// # Panics
     /// If `output` is not a whole number of frames.
     #[track_caller]
     pub fn process(&mut self, output: &mut [f32]) {
-        let Self { parts: Subsystems { audio, graphics, input, .. }, frames } = self;
-        audio.fill(output, |rendered| {
-            input.domain().advance(rendered - 1);
-            while let Some(frame) = graphics.step(rendered - 1) {
-                frames.push_back(frame);
-                if frames.len() > WAITING_FRAMES
-                    && let Some(second) = frames.remove(1)
-                {
-                    frames[0].merge(second);
-                }
-            }
-        });
+        let Self { parts: Subsystems { audio, graphics, input, .. }, crew, frames } = self;
+        let mut others = Others { graphics, input, crew, frames };
+        audio.fill(output, |rendered| others.catch_up(rendered));
     }
 
     /// Delivers an event on the last sample rendered. What it sets off in audio lands at the start
@@ -134,6 +132,7 @@ impl Engine {
     pub fn is_finished(&mut self) -> bool {
         let Subsystems { audio, graphics, input, .. } = &mut self.parts;
         [audio.domain(), graphics.domain(), input.domain()].iter().all(|domain| domain.is_idle())
+            && self.crew.domains().iter().all(SubsystemHandle::is_idle)
     }
 
     /// The counters.
@@ -151,8 +150,56 @@ impl Engine {
         &self.parts.monitor
     }
 
-    /// Takes it apart, so that each domain can be driven by a thread of its own.
+    /// Takes it apart, so that each domain can be driven by a thread of its own. From then on
+    /// the engine starts threads for its background jobs and for the domains that the piece adds.
     pub fn split(self) -> Subsystems {
+        self.crew.go_live();
         self.parts
+    }
+}
+
+/// The domains that follow audio, when one thread steps them all.
+struct Others<'a> {
+    graphics: &'a mut GraphicsSubsystem,
+    input: &'a mut InputSubsystem,
+    crew: &'a mut Crew,
+    frames: &'a mut VecDeque<Frame>,
+}
+
+impl Others<'_> {
+    /// Runs them up to just before `end`. They stop together wherever one has something to do, so
+    /// that none has passed the instant at which another sends it something.
+    fn catch_up(&mut self, end: u64) {
+        let mut sample = self.input.domain().sample();
+        self.step_to(sample);
+        while sample + 1 < end {
+            let built_in = [self.input.domain(), self.graphics.domain()];
+            let all = built_in.into_iter().chain(self.crew.domains());
+            let due = all.filter_map(|domain| domain.next_due(end)).min();
+            sample = due.unwrap_or(end - 1).max(sample + 1);
+            self.step_to(sample);
+        }
+        self.crew.finish_jobs();
+    }
+
+    fn step_to(&mut self, sample: u64) {
+        self.input.domain().step(sample, |_, _| ());
+        while let Some(frame) = self.graphics.step(sample) {
+            self.frames.push_back(frame);
+            if self.frames.len() > WAITING_FRAMES
+                && let Some(second) = self.frames.remove(1)
+            {
+                self.frames[0].merge(second);
+            }
+        }
+        for domain in self.crew.domains() {
+            while domain.step(sample, |_, _| ()).is_some() {}
+        }
+        // What the later ones have just sent to an earlier one is due on this same sample.
+        for domain in [self.input.domain()].into_iter().chain(self.crew.domains()) {
+            if domain.has_mail() {
+                domain.step(sample, |_, _| ());
+            }
+        }
     }
 }

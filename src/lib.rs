@@ -23,12 +23,14 @@
 mod engine;
 mod monitor;
 mod settings;
+mod simulate;
 mod sketch;
 
 pub use engine::{Engine, Subsystems};
 pub use glam;
 pub use monitor::{Monitor, Outgoing, Stats};
 pub use settings::{Settings, SettingsError};
+pub use simulate::simulate;
 #[doc(hidden)]
 pub use sketch::{Composed, run as run_sketch};
 pub use triveni_kakshya as kakshya;
@@ -45,14 +47,17 @@ pub mod prelude {
     pub use glam::{Vec2, vec2};
     pub use triveni_graphics::{Color, Shape, Window};
     pub use triveni_input::{Osc, OscArg, OscError, OscMessage, control};
-    pub use triveni_kriya::*;
-    pub use triveni_nodes::{Mode, NodeHandle, Param, Signal, Spectrum};
-    pub use triveni_nodes::{click, dc, envelope, impulse, noise, param, saw, sine};
+    pub use triveni_kriya::prelude::*;
+    pub use triveni_nodes::{Block, Mode, Node, NodeHandle, Param, Signal, Spectrum};
+    pub use triveni_nodes::{click, dc, envelope, impulse, noise, param, per_sample, saw, sine};
     pub use triveni_vruta::graph::NodeState;
     pub use triveni_vruta::{AUDIO, Domain, GRAPHICS, INPUT};
     pub use triveni_vruta::{EngineHandle, random, say, transaction};
-    pub use triveni_vruta::{Span, Time, beats, ms, now, secs, set_tempo, tempo};
-    pub use triveni_vruta::{Task, TaskError, TaskHandle, spawn, spawn_local};
+    pub use triveni_vruta::{Hook, after_cycle, before_cycle};
+    pub use triveni_vruta::{Span, Time, bars, beats, ms, now, secs};
+    pub use triveni_vruta::{Task, TaskError, TaskHandle, set_state, spawn, spawn_local};
+    pub use triveni_vruta::{background, detached, hop, scope};
+    pub use triveni_vruta::{bar, beat, ramp_tempo, set_metre, set_swing, set_tempo, tempo};
 
     pub use crate::Result;
 }
@@ -92,4 +97,8 @@ mod manual {
     struct Sketches;
     #[doc = include_str!("../docs/embedding.md")]
     struct Embedding;
+    #[doc = include_str!("../docs/time.md")]
+    struct Time;
+    #[doc = include_str!("../docs/patterns.md")]
+    struct Patterns;
 }

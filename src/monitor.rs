@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use triveni_audio::AudioMonitor;
 use triveni_input::{ControlError, Request, Switchboard};
-use triveni_nodes::InstructionSet;
 use triveni_vruta::{EngineHandle, LogLine, Runtime};
 
 /// Something that the engine hands to its host.
@@ -29,6 +28,11 @@ pub struct Stats {
     pub panics: u64,
     /// Nodes that were ended for giving NaN or infinity.
     pub nans: u64,
+    /// Waits outside audio that ended more than 50 ms after their instant was heard. Each still ran,
+    /// with its own instant as `now()`.
+    pub late_wakes: u64,
+    /// Times that the sound fell more than 50 ms behind wall time. The piece's time stood meanwhile.
+    pub stalls: u64,
     /// Times that the audio thread found its pool full and called the system allocator.
     pub audio_heap_calls: u64,
     /// The most that one block has taken to render, as a fraction of the time that it lasts.
@@ -43,7 +47,6 @@ pub(crate) struct Shared {
     pub runtime: Arc<Runtime>,
     pub audio: Arc<AudioMonitor>,
     pub switchboard: Arc<Switchboard>,
-    pub _instruction_set: Arc<InstructionSet>,
 }
 
 impl Monitor {
@@ -64,6 +67,8 @@ impl Monitor {
             nodes: counts.nodes,
             panics: counts.panics,
             nans: counts.nans,
+            late_wakes: counts.late_wakes,
+            stalls: self.0.runtime.heard().stalls(),
             audio_heap_calls: self.0.audio.heap_calls(),
             peak_load: self.0.audio.peak_load(),
         }

@@ -87,6 +87,30 @@ fn new_shape(n: u32) -> Signal {
         * envelope([(ms(1.0), 0.01), (ms(9.0), 0.0)])
 }
 
+/// Uses each of the ways of composing time, from the audio thread.
+async fn story() {
+    let (table, position, steps) =
+        (Snapshot::new(vec![0; 9]), Latest::new(0), Domain::stepped("steps"));
+    for n in 0.. {
+        ramp_tempo(random(600.0..900.0), beats(1.0));
+        set_metre(random(1..4), 16);
+        set_swing(beats(0.25), 0.6);
+        spawn_named("voice", AUDIO, || {
+            scope(async {
+                let node = (noise() >> per_sample(f32::tanh) >> ms(30.0)).play();
+                node.on_crossing(GRAPHICS, 0.7, drop);
+                after_cycle(AUDIO, || ());
+                set_state(format!("{}", note("C4")));
+                join(node.ended(), hop(INPUT)).await;
+            })
+        });
+        table.store(timeout(beats(0.25), background(|| vec![1; 999])).await.unwrap_or_default());
+        position.set(n + table.load().len());
+        steps.step();
+        next_bar().await;
+    }
+}
+
 #[test]
 fn tasks_and_other_threads_never_make_the_audio_thread_call_the_system_allocator() {
     let mut engine = Engine::new(Settings::default()).unwrap();
@@ -111,6 +135,7 @@ fn tasks_and_other_threads_never_make_the_audio_thread_call_the_system_allocator
                 spawn_local(AUDIO, move || async move { control("late", 0.0, 0.0..=1.0).get() });
             }
         });
+        spawn(AUDIO, story());
         spawn(AUDIO, async move { while black_box(received.next().await).is_some() {} });
         spawn(GRAPHICS, async move { while black_box(drawn.next().await).is_some() {} });
     });

@@ -1,11 +1,12 @@
 //! Starting a signal, and the handle to the node that it becomes.
 
 use std::fmt;
+use std::ops::BitOr;
+use std::panic::Location;
 
 use triveni_vruta::graph::{EndWait, NodeState, Source};
-use triveni_vruta::{AUDIO, Address, Domain, Runtime, Stream};
+use triveni_vruta::{AUDIO, Address, Domain, Runtime, Scope, Stream};
 
-use crate::signal::Term;
 use crate::{Signal, lanes};
 
 impl Signal {
@@ -25,14 +26,39 @@ impl Signal {
         self.start(AUDIO, false)
     }
 
+    /// Starts it in silence at any domain's rate.
+    #[doc(hidden)]
+    #[track_caller]
+    pub fn run_in(&self, domain: Domain) -> NodeHandle {
+        self.start(domain, false)
+    }
+
     #[track_caller]
     fn start(&self, domain: Domain, heard: bool) -> NodeHandle {
         let address = Address::of_nodes(Runtime::current("playing a signal"), domain.nodes());
-        let level = self.0.iter().map(Term::level).max().unwrap_or(0);
-        let source = Source::voice(address, heard, self.channels() as u16, level);
-        let (signal, node, stream) = (self.clone(), source.clone(), Stream::fork());
-        source.address().edit(move |home| lanes::start(home, &signal, &node, stream));
+        let source =
+            Source::voice(address, Location::caller(), heard, self.channels() as u16, self.level());
+        let (signal, node, stream, scope) =
+            (self.clone(), source.clone(), Stream::fork(), Scope::current());
+        source.address().edit(move |home| {
+            lanes::start(home, &signal, &node, stream);
+            scope.adopt(home, || node.member());
+        });
         NodeHandle(source)
+    }
+}
+
+/// `signal | domain` starts it at that domain's rate. In `AUDIO` that is [`play`](Signal::play).
+/// Anywhere else it is silent, as after [`run`](Signal::run), and is computed once per frame or event.
+///
+/// Seconds and hertz mean the same at a frame rate as in audio. An event domain has no rate, so there
+/// each event counts as a second.
+impl BitOr<Domain> for Signal {
+    type Output = NodeHandle;
+
+    #[track_caller]
+    fn bitor(self, domain: Domain) -> NodeHandle {
+        self.start(domain, domain.nodes() == AUDIO.nodes())
     }
 }
 

@@ -4,6 +4,7 @@
 //! *shape* (its operations and wiring) and per-voice values (its numbers). Each shape is compiled
 //! once, and its voices are computed sixteen at a time.
 
+mod custom;
 mod handle;
 mod lanes;
 mod operators;
@@ -11,6 +12,7 @@ mod param;
 mod signal;
 mod units;
 
+pub use custom::{Block, Node, per_sample};
 pub use handle::NodeHandle;
 pub use lanes::InstructionSet;
 pub use param::{Param, param};

@@ -19,11 +19,15 @@ pub fn param(value: f32) -> Param {
 
 impl Param {
     /// Steps to `value`, with no smoothing. In an audio task the step is on that task's sample.
+    ///
+    /// NaN and infinity are refused here and in `ramp`. The first time, that is named as a fault.
+    #[track_caller]
     pub fn set(&self, value: f32) {
         self.0.set(value, None);
     }
 
     /// Moves in a straight line from wherever it is to `value`, arriving after `span`.
+    #[track_caller]
     pub fn ramp(&self, value: f32, span: Span) {
         self.0.set(value, Some(span));
     }

@@ -6,10 +6,11 @@ use std::sync::Arc;
 use smallvec::{SmallVec, smallvec};
 use triveni_vruta::graph::Source;
 
+use crate::custom::Custom;
 use crate::lanes::{AnyUnit, MAX_INPUTS, Unit};
 
 /// How deeply operations can nest. Walking and dropping an expression recurse this far.
-const MAX_DEPTH: u16 = 2048;
+pub const MAX_DEPTH: u16 = 2048;
 
 /// A description of a sound: a small graph of operations. It makes no sound until it is
 /// [played](Self::play), and can be played any number of times.
@@ -36,6 +37,8 @@ pub enum Term {
     Number(f64),
     Read(Source, u16),
     Apply(Arc<Expr>),
+    /// A channel of a user's node.
+    Custom(Arc<Custom>, u16),
 }
 
 pub struct Expr<U: ?Sized = dyn AnyUnit> {
@@ -59,7 +62,11 @@ impl Term {
     }
 
     pub fn depth(&self) -> u16 {
-        if let Self::Apply(expr) = self { expr.depth } else { 0 }
+        match self {
+            Self::Apply(expr) => expr.depth,
+            Self::Custom(custom, _) => custom.depth,
+            Self::Number(_) | Self::Read(..) => 0,
+        }
     }
 
     /// The level, in the graph's order, that a node computing this needs.
@@ -68,6 +75,7 @@ impl Term {
             Self::Number(_) => 0,
             Self::Read(source, _) => source.reader_level(),
             Self::Apply(expr) => expr.level,
+            Self::Custom(custom, _) => custom.level.saturating_add(1),
         }
     }
 }
@@ -76,6 +84,10 @@ impl Signal {
     /// How many channels it has. This is fixed when it is built.
     pub fn channels(&self) -> usize {
         self.0.len()
+    }
+
+    pub(crate) fn level(&self) -> u16 {
+        self.0.iter().map(Term::level).max().unwrap_or(0)
     }
 
     pub(crate) fn mono(term: Term) -> Self {

@@ -46,17 +46,18 @@ pub fn start(runtime: &Arc<Runtime>) -> Result<Stop> {
         signalled.ask();
     });
     thread::Builder::new().name("triveni watchdog".into()).spawn(move || {
-        let (mut seen, mut asked_at) = (Vec::new(), None);
+        let (mut seen, mut asked_at) = (Vec::<(_, u32)>::new(), None);
         while let Some(runtime) = runtime.upgrade() {
-            let looks_at = |poll| seen.iter().find(|(old, _)| *old == poll).map_or(1, |(_, n)| n + 1);
-            seen = runtime.running().map(|poll| (poll, looks_at(poll))).collect::<Vec<_>>();
-            drop(runtime);
-            for &((domain, origin, _), _) in seen.iter().filter(|(_, looks)| *looks == LOOKS_WHEN_STUCK) {
-                tell(
-                    LogLevel::Warning,
-                    format_args!("the task spawned at {origin} has held up {domain:?} for half a second without awaiting"),
-                );
+            let before = std::mem::take(&mut seen);
+            for (domain, origin, turn) in runtime.running() {
+                let looks = before.iter().find(|(old, _)| *old == (origin, turn)).map_or(1, |(_, n)| n + 1);
+                seen.push(((origin, turn), looks));
+                if looks == LOOKS_WHEN_STUCK {
+                    let text = format_args!("the task spawned at {origin} has held up {domain} for half a second without awaiting");
+                    tell(LogLevel::Warning, text);
+                }
             }
+            drop(runtime);
             if watched.is_asked()
                 && asked_at.get_or_insert_with(Instant::now).elapsed() > GRACE
                 && seen.iter().any(|(_, looks)| *looks >= LOOKS_WHEN_STUCK)

@@ -11,7 +11,7 @@ mod targets;
 use std::hash::{BuildHasher, RandomState};
 use std::process::ExitCode;
 
-use triveni_vruta::LogLevel;
+use triveni_vruta::{DomainContext, LogLevel};
 
 use crate::{Engine, Result, Settings};
 use flags::Flags;
@@ -45,7 +45,9 @@ impl Piece<'_> {
     /// Makes the engine from the flags, as `adjust` amends them, and runs `compose` in it.
     fn compose(self, adjust: impl FnOnce(Settings) -> Settings) -> Result<Engine> {
         let mut engine = Engine::new(adjust(self.flags.settings().seed(self.seed)))?;
-        engine.enter(self.compose)?;
+        let composed =
+            engine.enter(|| DomainContext::current("compose", |here| here.catch(self.compose)));
+        composed.map_err(|message| format!("compose panicked: {message}"))??;
         Ok(engine)
     }
 }

@@ -41,6 +41,8 @@ pub fn write_stats(flags: &Flags, monitor: &Monitor, tally: &Tally) -> Result<()
         "seconds": tally.samples as f64 / f64::from(config.rate),
         "frames": tally.frames,
         "xruns": tally.xruns,
+        "late_wakes": stats.late_wakes,
+        "stalls": stats.stalls,
         "bad_packets": tally.bad_packets,
         "audio_heap_calls": stats.audio_heap_calls,
         "peak_load": (f64::from(stats.peak_load) * 1e6).round() / 1e6,

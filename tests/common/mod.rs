@@ -57,8 +57,12 @@ impl Run {
         assert!(found.is_some(), "no {text:?} in {:?}", self.text(stream));
     }
 
+    pub fn pid(&self) -> String {
+        self.child.id().to_string()
+    }
+
     pub fn interrupt(&self) {
-        tool("kill", &["-INT", &self.child.id().to_string()]);
+        tool("kill", &["-INT", &self.pid()]);
     }
 
     #[track_caller]

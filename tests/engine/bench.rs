@@ -66,6 +66,10 @@ impl<T> Trace<T> {
         self.0.lock().unwrap().push((now().samples(), what));
     }
 
+    pub fn samples(&self) -> Vec<u64> {
+        self.take().into_iter().map(|(sample, _)| sample).collect()
+    }
+
     pub fn take(&self) -> Vec<(u64, T)> {
         std::mem::take(&mut self.0.lock().unwrap())
     }
@@ -134,4 +138,38 @@ pub fn seeded(cases: u32) -> ProptestConfig {
         failure_persistence: None,
         ..Default::default()
     }
+}
+
+/// Notes its name when it is dropped.
+pub struct Witness(pub Trace<&'static str>, pub &'static str);
+
+impl Drop for Witness {
+    fn drop(&mut self) {
+        self.0.note(self.1);
+    }
+}
+
+/// The built-in domains, and one of each kind that a piece can add.
+pub const EVERY_DOMAIN: [fn() -> Domain; 5] = [
+    || AUDIO,
+    || GRAPHICS,
+    || INPUT,
+    || Domain::with_rate("lights", 44.0),
+    || Domain::stepped("steps"),
+];
+
+/// Runs one task in each kind of domain in turn, and returns the samples that it noted: the same
+/// in all of them.
+#[track_caller]
+pub fn everywhere<F>(samples: usize, task: impl Fn(Trace<()>) -> F) -> Vec<u64>
+where
+    F: Future<Output = ()> + Send + 'static,
+{
+    let [first, others @ ..] = EVERY_DOMAIN.map(|domain| {
+        let trace = Trace::new();
+        render(samples, || drop(spawn(domain(), task(trace.clone()))));
+        trace.samples()
+    });
+    others.iter().for_each(|other| assert_eq!(*other, first));
+    first
 }

@@ -78,3 +78,34 @@ fn messages_reach_tasks_in_every_domain_with_any_number_type() {
         assert_eq!(trace.take(), [(sample, Some(1.0)); 6], "on {domain:?}");
     }
 }
+
+#[test]
+fn events_are_counted_from_every_domain() {
+    for (domain, sample) in [(INPUT, 255), (AUDIO, 256), (GRAPHICS, 800)] {
+        let trace = Trace::new();
+        let mut engine = start(mono(), || {
+            let trace = trace.clone();
+            spawn(domain, async move {
+                SampleDelay(100).await;
+                // A graphics task's request reaches input at once, between frames too.
+                EventDelay(3).await;
+                trace.note(());
+            });
+        });
+        for _ in 0..20 {
+            step(&mut engine, 64);
+            engine.take_event(osc(9000, "/tap", OscArg::Nil));
+        }
+        assert_eq!(trace.samples(), [sample], "on {domain:?}");
+    }
+}
+
+#[test]
+fn a_flood_on_one_sample_is_not_taken_for_a_runaway() {
+    let mut engine = start(mono(), || {
+        let mut taps = Osc::listen(9000).unwrap().messages("/tap");
+        spawn(INPUT, async move { while taps.next().await.is_some() {} });
+    });
+    (0..60_000).for_each(|_| engine.take_event(osc(9000, "/tap", OscArg::Nil)));
+    assert_eq!((log(&mut engine), engine.stats().tasks), (String::new(), 1));
+}

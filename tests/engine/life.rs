@@ -161,3 +161,26 @@ fn signals_past_the_limits_are_refused_by_name() {
     );
     assert_eq!(engine.stats().nodes, 1);
 }
+
+#[test]
+fn a_parameter_refuses_nan_and_names_who_gave_it() {
+    let mut engine = start(mono(), || {
+        let level = param(0.5);
+        dc(&level).play();
+        at(10, move || (0..3).for_each(|_| level.set(f32::NAN)));
+    });
+    assert_eq!((step(&mut engine, 64), engine.stats().nans), (vec![0.5; 64], 1));
+    assert!(log(&mut engine).contains("a parameter was given NaN at tests/engine/life.rs"));
+}
+
+#[test]
+fn nodes_that_have_ended_do_not_count_towards_a_chain() {
+    let output = render(30_000, || {
+        let mut previous = click().run();
+        spawn(
+            AUDIO,
+            metro(SampleDelay(10), move |_| previous = (click() + &previous * 0.0).play()),
+        );
+    });
+    assert_eq!(nonzero(&output).len(), 3000);
+}

@@ -2,11 +2,20 @@
 
 mod bench;
 mod broadcast;
+mod callbacks;
+mod composition;
+mod custom;
+mod domains;
 mod edits;
+mod faults;
 mod frames;
 mod input;
 mod lanes;
 mod life;
+mod model;
+mod music;
+mod patterns;
+mod sharing;
 mod tasks;
 mod timing;
 mod units;

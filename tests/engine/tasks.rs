@@ -5,15 +5,6 @@ use std::rc::Rc;
 
 use crate::bench::*;
 
-/// Notes its name when it is dropped.
-struct Witness(Trace<&'static str>, &'static str);
-
-impl Drop for Witness {
-    fn drop(&mut self) {
-        self.0.note(self.1);
-    }
-}
-
 #[test]
 fn a_result_crosses_domains_by_the_landing_rules() {
     let notes = traced(AUDIO, 3000, |trace| async move {
@@ -79,7 +70,11 @@ fn a_loop_that_lets_no_time_pass_is_stopped_and_named() {
                 secs(1e-30).await
             }
         });
-        spawn(AUDIO, async move { while Gate::open(&open).await {} });
+        spawn(AUDIO, async move {
+            while Gate::open(&open).await {
+                (sine(440.0) * 0.01).play();
+            }
+        });
         spawn_for_ever();
         at(5, || drop(click().play()));
     });
@@ -187,5 +182,5 @@ fn dropping_an_engine_drops_its_tasks() {
         })
     });
     drop(engine);
-    assert!(trace.take().len() == 2 && tasks.iter().all(Task::is_finished));
+    assert!(trace.take().len() == 2 && tasks.iter().all(|task| task.is_finished()));
 }

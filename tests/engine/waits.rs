@@ -107,5 +107,104 @@ fn graphics_can_wait_on_a_played_node_and_on_a_parameter() {
         }
     });
     assert!(wakes.iter().all(|&(_, met)| met));
-    assert_eq!([wakes[0].0, wakes[1].0, wakes[2].0, wakes[3].0], [2400, 3200, 4000, 4800]);
+    assert_eq!([wakes[0].0, wakes[1].0, wakes[2].0, wakes[3].0], [2400, 2400, 3200, 4000]);
+}
+
+#[test]
+fn a_new_node_or_task_inherits_nothing_from_one_that_has_gone() {
+    let wakes = traced(AUDIO, 1000, |trace| async move {
+        for _ in 0..3 {
+            let pulse = (dc(1.0) >> samples(100)).run();
+            trace.note(Trigger::rising(&pulse).await && Trigger::falling(&pulse).await);
+        }
+        let step = dc(1.0).run();
+        for _ in 0..2 {
+            trace.note(spawn(AUDIO, Trigger::rising(&step)).await.unwrap());
+        }
+    });
+    assert_eq!(wakes, [100, 200, 300, 300, 300].map(|sample| (sample, true)));
+}
+
+#[test]
+fn a_toggle_is_either_edge_and_a_change_is_any_new_value() {
+    for (domain, toggles, changes) in [
+        (AUDIO, vec![100, 200, 1000, 3000], vec![0, 100, 200, 1000, 3000, 4000]),
+        (GRAPHICS, vec![800, 1600, 3200], vec![800, 1600, 3200, 4000]),
+    ] {
+        let wakes = |wait: fn(&NodeHandle) -> triveni_vruta::graph::EdgeWait| {
+            let notes = traced(domain, 6000, |trace| {
+                let node = two_pulses();
+                async move {
+                    while wait(&node).await {
+                        trace.note(());
+                    }
+                }
+            });
+            notes.into_iter().map(|(sample, ())| sample).collect::<Vec<_>>()
+        };
+        assert_eq!((wakes(Trigger::toggled), wakes(Trigger::changed)), (toggles, changes));
+    }
+}
+
+#[test]
+fn a_condition_on_a_node_is_exact_in_its_domain() {
+    for (domain, sample) in [(AUDIO, 901), (INPUT, 896), (GRAPHICS, 1600)] {
+        let wakes = traced(domain, 3000, |trace| {
+            let ramp = (envelope([(samples(2048), 2048.0)]) >> samples(2400)).run();
+            async move {
+                trace.note(Gate::when(&ramp, |x| x > 900.0).await);
+                trace.note(Gate::when(&ramp, |x| x < 0.0).await);
+            }
+        });
+        assert_eq!((wakes[0], wakes[1].1), ((sample, true), false));
+    }
+}
+
+#[test]
+fn any_other_condition_is_tried_once_a_cycle() {
+    for (domain, sample) in [(AUDIO, 1024), (INPUT, 1024), (GRAPHICS, 1600)] {
+        let wakes = traced(domain, 2000, |trace| async move {
+            when(|| true).await;
+            trace.note(());
+            when(|| now().samples() > 1000).await;
+            trace.note(());
+        });
+        assert_eq!(wakes, [(0, ()), (sample, ())]);
+    }
+}
+
+#[test]
+fn counted_and_absolute_waits_work_in_every_domain() {
+    let wakes = everywhere(30_000, |trace| async move {
+        SampleDelay(10).await;
+        let start = now();
+        BufferDelay(2).await;
+        trace.note(());
+        MultiRateDelay { samples: 100, frames: 1 }.await;
+        trace.note(());
+        MultiRateDelay { samples: 1000, frames: 1 }.await;
+        trace.note(());
+        until(start + ms(50.0)).await;
+        trace.note(());
+        until(secs(0.1)).await;
+        until(start).await;
+        trace.note(());
+        until(beats(1.0)).await;
+        trace.note(());
+    });
+    assert_eq!(wakes, [128, 800, 1800, 2410, 4800, 24_000]);
+}
+
+#[test]
+fn graphics_sees_a_stop_when_it_is_heard() {
+    let states = traced(GRAPHICS, 2000, |trace| {
+        let node = sine(440.0).play();
+        let stopped = node.clone();
+        at(820, move || stopped.stop());
+        metro(FrameDelay(1), move |_| trace.note(node.state()))
+    });
+    assert_eq!(
+        states,
+        [(0, NodeState::Active), (800, NodeState::Active), (1600, NodeState::Ended)]
+    );
 }

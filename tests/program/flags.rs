@@ -88,3 +88,12 @@ fn a_fault_is_named_and_counted_and_ends_only_a_strict_run() {
         assert!(read_wav(&strict.path("out.wav")).1.len() < 10_000);
     }
 }
+
+#[test]
+fn a_panic_in_compose_is_one_line_too() {
+    let said = Run::start(example("misfit"), "--render kept.wav").ends_with(1).text("stderr");
+    assert!(
+        said.starts_with("error: compose panicked: the control \"x\"") && said.lines().count() == 1,
+        "{said}"
+    );
+}

@@ -87,3 +87,18 @@ fn a_full_disk_is_an_error_that_names_the_file() {
     let said = Run::start(command, "--seconds 5 --seed 1").ends_with(1).text("stderr");
     assert!(said.contains("full.wav") && said.contains("No space left"), "{said}");
 }
+
+#[test]
+fn the_time_examples_sound_and_draw() {
+    for name in ["polyrhythm", "call_and_response"] {
+        let run = run(
+            name,
+            "--render out.wav --render out.png --seconds 3.9 --size 320x180 --seed 1 --strict",
+        );
+        let loudest = peak(&read_wav(&run.path("out.wav")).1);
+        assert!(
+            (0.1..1.0).contains(&loudest) && Picture::read(&run.path("out.png")).lit() > 300,
+            "{name}"
+        );
+    }
+}

@@ -152,3 +152,28 @@ fn a_window_scales_its_picture_and_closing_it_fades_the_sound_out() {
     run.ends_with(0);
     assert_fades_out(&heard(recording));
 }
+
+#[test]
+fn the_audio_thread_gets_real_time_priority_or_the_refusal_is_said() {
+    let run = Run::start(example("hello"), "--block 1024");
+    port_of(&run);
+    let is_raised = || {
+        tool("ps", &["-L", "-o", "cls=,comm=", "-p", &run.pid()])
+            .lines()
+            .any(|l| l.contains("FF cpal"))
+    };
+    let is_refused = || run.text("stderr").contains("`rtprio` limit");
+    assert!(eventually(|| (is_raised() != is_refused()).then_some(())).is_some());
+}
+
+#[test]
+fn the_piece_goes_on_while_the_device_has_stopped_and_returns_to_it() {
+    let run = Run::start(example("hello"), "--block 1024");
+    let (port, server) = (port_of(&run), std::env::var("RIG_JACKD_PID").unwrap());
+    tool("kill", &["-STOP", &server]);
+    let noticed = eventually(|| run.text("stderr").contains("goes on in silence").then_some(()));
+    tool("kill", &["-CONT", &server]);
+    assert!(noticed.is_some());
+    run.wait_for("stderr", "the sound device is back");
+    assert!(peak(&heard(record(&port, 1))) > 0.19);
+}

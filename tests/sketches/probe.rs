@@ -19,6 +19,7 @@ fn compose() -> Result<()> {
                 panic!("a wrong note");
             });
         }
+        "misfit" => drop(control("x", 5.0, 0.0..=1.0)),
         "nan" => drop((sine(1.0) / 0.0).play()),
         "spin" => drop(spawn(AUDIO, async {
             loop {

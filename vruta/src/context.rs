@@ -10,10 +10,12 @@ use rustc_hash::FxHashMap;
 use crate::executor::Executor;
 use crate::faults::{Catcher, Fault};
 use crate::graph::Graph;
+use crate::hooks::Hooks;
 use crate::mail::{Address, Landed, Letter, Outbox};
 use crate::random::Stream;
 use crate::raw::ambient;
 use crate::runtime::Runtime;
+use crate::scope::{Members, Scope};
 use crate::time::{Beat, Clock, Instant, TempoMap, Time};
 
 /// A domain's clock, executor and graph. It is not `Sync`: only the thread that is driving the
@@ -31,6 +33,9 @@ pub struct DomainContext {
     beat: Cell<Option<Beat>>,
     /// The frame or event that is being made, or was made last.
     pub(crate) tick: Cell<u64>,
+    /// The first one not yet made.
+    pub(crate) next_tick: Cell<u64>,
+    pub(crate) step_asked: Cell<bool>,
     pub(crate) composing: Cell<bool>,
     /// How many times the outbox was flushed, and whether a postmark was made since.
     cycle: Cell<u64>,
@@ -39,19 +44,23 @@ pub struct DomainContext {
     pub(crate) graph: RefCell<Graph>,
     pub(crate) tempo: RefCell<TempoMap>,
     pub(crate) stream: Cell<Stream>,
+    /// The scope of the code that is running.
+    pub(crate) scope: RefCell<Scope>,
+    pub(crate) members: RefCell<Members>,
+    pub(crate) hooks: Hooks,
     pub(crate) catcher: Catcher,
     pub(crate) inbox: RefCell<VecDeque<Letter>>,
     pub(crate) outbox: RefCell<Outbox>,
     pub(crate) landed: Landed,
     /// The edges that have woken tasks at this instant: (task, node) to the edge's log position.
-    pub(crate) edges_seen: RefCell<FxHashMap<(u32, usize), u64>>,
+    pub(crate) edges_seen: RefCell<FxHashMap<(u64, u64), u64>>,
     locals: RefCell<Vec<Box<dyn Any + Send>>>,
 }
 
 impl DomainContext {
-    pub(crate) fn new(address: Address, clock: Clock) -> Self {
+    pub(crate) fn new(address: Address, clock: Clock, first_sample: u64) -> Self {
         let config = *address.runtime().config();
-        let start = Instant::at(config.start);
+        let start = Instant::at(first_sample);
         let mut root = Stream::new(config.seed);
         let stream = (0..=address.index()).map(|_| root.child()).last().unwrap_or(root);
         Self {
@@ -61,13 +70,21 @@ impl DomainContext {
             instant: Cell::new(start),
             beat: Cell::new(None),
             tick: Cell::new(0),
+            next_tick: Cell::new(match clock {
+                Clock::Frames(grid) => grid.first_from(first_sample),
+                Clock::Samples | Clock::Events => 0,
+            }),
+            step_asked: Cell::new(false),
             composing: Cell::new(false),
             cycle: Cell::new(0),
             stamped: Cell::new(false),
-            executor: Executor::new(config.start),
+            executor: Executor::new(first_sample),
             graph: RefCell::new(Graph::new(address.clone(), clock)),
             tempo: RefCell::new(TempoMap::new(config.rate)),
             stream: Cell::new(stream),
+            scope: RefCell::default(),
+            members: RefCell::default(),
+            hooks: Hooks::default(),
             catcher: Catcher::default(),
             inbox: RefCell::default(),
             outbox: RefCell::default(),
@@ -123,6 +140,15 @@ impl DomainContext {
         Time::new(self.sending_instant(), self.runtime().config().rate)
     }
 
+    /// The sample on which to look again at something that cannot wake a task: the next frame in a
+    /// frame domain, and the next quantum in any other.
+    pub fn next_look(&self) -> u64 {
+        match self.clock {
+            Clock::Frames(grid) => grid.sample(grid.latest(self.sample()) + 1),
+            Clock::Samples | Clock::Events => self.runtime().config().quantum_after(self.sample()),
+        }
+    }
+
     /// Whether this is `compose`, or a host's edit between cycles, rather than a cycle.
     pub fn is_composing(&self) -> bool {
         self.composing.get()
@@ -149,17 +175,24 @@ impl DomainContext {
         work(lent.1.get_or_insert_default())
     }
 
-    /// Counts one await that passed without waiting, so that a loop of them cannot hang the domain.
+    /// Counts an await that has ended, perhaps without waiting, so that a loop of them cannot hang the domain.
     ///
     /// # Panics
     /// If the running task has had too many turns on one sample.
     pub fn spend(&self) {
+        self.executor.note_progress();
         self.executor.spend();
     }
 
+    /// A number that no other domain in the process has.
     #[inline]
-    pub(crate) fn id(&self) -> u64 {
+    pub fn id(&self) -> u64 {
         self.id
+    }
+
+    /// The domain with this [`id`](Self::id), if it is one of this engine's.
+    pub fn sibling(&self, id: u64) -> Option<Address> {
+        (id >> 16 == self.id >> 16).then(|| Address::new(self.runtime().clone(), id as u16))
     }
 
     #[inline]
@@ -167,8 +200,10 @@ impl DomainContext {
         self.instant.get()
     }
 
-    pub(crate) fn current_tick(&self) -> u64 {
-        self.tick.get()
+    /// A number that grows whenever time passes here, by a sample or by an event.
+    #[inline]
+    pub(crate) fn progress(&self) -> u64 {
+        self.sample() + self.next_tick.get()
     }
 
     pub(crate) fn beat(&self) -> Beat {
@@ -232,7 +267,7 @@ impl DomainContext {
     pub(crate) fn tell_others(&self, news: impl FnOnce(&Self) + Clone + Send + 'static) {
         for (index, _) in self.runtime().ports().filter(|&(index, _)| index != self.address.index())
         {
-            Address::new(self.runtime().clone(), index).post(Instant::ZERO, news.clone());
+            Address::new(self.runtime().clone(), index).post_news(news.clone());
         }
     }
 
@@ -248,12 +283,17 @@ impl DomainContext {
         }
     }
 
+    /// Runs `work`, and turns a panic into its message and place.
+    pub fn catch<R>(&self, work: impl FnOnce() -> R) -> Result<R, String> {
+        self.catcher.catch(work)
+    }
+
     /// Runs code that belongs to no task. A panic in it is named as one in `what`.
-    pub fn contain(&self, what: &str, work: impl FnOnce()) {
+    pub fn contain(&self, what: impl std::fmt::Display, work: impl FnOnce()) {
         if let Err(message) = self.catcher.catch(work) {
-            let domain = self.address.domain();
+            let domain = &self.address;
             self.runtime()
-                .report(Fault::Panic, format_args!("{what} on {domain:?} panicked: {message}"));
+                .report(Fault::Panic, format_args!("{what} on {domain} panicked: {message}"));
         }
     }
 }

@@ -12,7 +12,7 @@ use crate::raw::ambient;
 pub enum Fault {
     /// A task or an edit panicked, or a task was stopped for never letting time pass.
     Panic,
-    /// A node produced NaN or infinity, and was ended.
+    /// A node produced NaN or infinity, and was ended; or a parameter refused one.
     NotFinite,
 }
 
@@ -24,6 +24,17 @@ pub struct Catcher {
 }
 
 impl Catcher {
+    /// Keeps a panic's message, if it is going to be caught here.
+    fn note(&self, info: &panic::PanicHookInfo<'_>) -> bool {
+        if self.depth.get() > 0 {
+            let text = text_of(info.payload());
+            self.message.set(Some(
+                info.location().map_or_else(|| text.into(), |at| format!("{text} (at {at})")),
+            ));
+        }
+        self.depth.get() > 0
+    }
+
     /// Runs `work`, turning a panic into its message.
     #[inline]
     pub fn catch<R>(&self, work: impl FnOnce() -> R) -> Result<R, String> {
@@ -46,16 +57,13 @@ pub fn install_panic_hook() {
     INSTALL.call_once(|| {
         let previous = panic::take_hook();
         panic::set_hook(Box::new(move |info| {
-            ambient::with_domain(|here| match here.filter(|here| here.catcher.depth.get() > 0) {
-                Some(here) => {
-                    let text = text_of(info.payload());
-                    here.catcher.message.set(Some(match info.location() {
-                        Some(location) => format!("{text} (at {location})"),
-                        None => text.into(),
-                    }));
-                }
-                None => previous(info),
+            let caught = ambient::with_domain(|here| match here {
+                Some(here) => here.catcher.note(info),
+                None => ambient::with_guest(|guest| guest.is_some_and(|it| it.catcher.note(info))),
             });
+            if !caught {
+                previous(info);
+            }
         }));
         // The unwinder sets itself up on first use. Let that happen here, not on the audio thread.
         if cfg!(panic = "unwind") {

@@ -3,6 +3,7 @@
 use std::cell::Cell;
 use std::sync::Arc;
 
+use crate::faults::Catcher;
 use crate::random::Stream;
 use crate::raw::ambient;
 use crate::runtime::Runtime;
@@ -10,6 +11,17 @@ use crate::runtime::Runtime;
 pub struct Guest {
     pub runtime: Arc<Runtime>,
     pub stream: Cell<Stream>,
+    pub catcher: Catcher,
+}
+
+impl Guest {
+    pub fn new(runtime: Arc<Runtime>, stream: Stream) -> Self {
+        Self { runtime, stream: Cell::new(stream), catcher: Catcher::default() }
+    }
+
+    pub fn enter<R>(&self, work: impl FnOnce() -> R) -> R {
+        ambient::lend_domain(None, || ambient::lend_guest(Some(self), work))
+    }
 }
 
 /// Lets any thread start nodes and tasks in an engine.
@@ -31,8 +43,23 @@ impl EngineHandle {
         if Runtime::try_current().is_some_and(|current| Arc::ptr_eq(&current, &self.0)) {
             return work();
         }
-        let guest = Guest { runtime: self.0.clone(), stream: Cell::new(self.0.guest_stream()) };
-        ambient::lend_domain(None, || ambient::lend_guest(Some(&guest), work))
+        Guest::new(self.0.clone(), self.0.guest_stream()).enter(work)
+    }
+
+    /// Stops time. The sound fades over 5 ms, and then every clock stands until
+    /// [`resume`](Self::resume). Edits wait; events still reach the tasks on `INPUT` that await them.
+    pub fn pause(&self) {
+        self.0.set_paused(true);
+    }
+
+    /// Lets time go on from where it stood, fading the sound in.
+    pub fn resume(&self) {
+        self.0.set_paused(false);
+    }
+
+    /// Whether the last of [`pause`](Self::pause) and [`resume`](Self::resume) was a pause.
+    pub fn is_paused(&self) -> bool {
+        self.0.is_paused()
     }
 }
 

@@ -7,30 +7,41 @@
 //! Composers use these through `triveni::prelude`. `docs/architecture.md` describes the whole.
 
 mod context;
+mod crew;
+mod cycle;
 mod domain;
 mod executor;
 mod faults;
 pub mod graph;
 mod guest;
+mod hooks;
 mod log;
 mod mail;
 mod random;
 mod raw;
 mod runtime;
+mod scope;
 mod subsystem;
 mod time;
 
 pub use context::DomainContext;
+pub use crew::{Crew, background};
 pub use domain::{AUDIO, BufferToken, Domain, GRAPHICS, INPUT, NodeToken, TaskToken};
-pub use executor::{Alarm, Task, TaskError, TaskHandle, spawn, spawn_local};
+pub use executor::{
+    Alarm, Task, TaskError, TaskHandle, hop, set_state, spawn, spawn_as, spawn_local,
+};
 pub use faults::{Fault, install_panic_hook};
 pub use guest::EngineHandle;
+pub use hooks::{Hook, after_cycle, before_cycle};
 pub use log::{LogLevel, LogLine, log};
 pub use mail::{Address, Postmark, slots, transaction};
 pub use random::{RandomRange, Stream, random};
 pub use raw::append_list::AppendList;
 pub use raw::pool::{Pool, RealTimeAllocator};
+pub use raw::swap_cell::{Disposal, SwapCell};
 pub use runtime::{Config, Counts, Runtime};
+pub use scope::{Member, Scope, Scoped, detached, scope};
 pub use subsystem::SubsystemHandle;
 pub use time::{Clock, FrameGrid, HeardClock, Instant, Span, Time, Wait};
-pub use time::{beats, ms, now, secs, set_tempo, tempo};
+pub use time::{bar, beat, ramp_tempo, set_metre, set_swing, set_tempo, tempo};
+pub use time::{bars, beats, ms, now, secs};

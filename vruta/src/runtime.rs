@@ -4,11 +4,12 @@ use std::any::Any;
 use std::fmt;
 use std::panic::Location;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicU32, AtomicU64};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64};
 use std::sync::{Arc, Weak};
 
 use once_cell::race::OnceBox;
 
+use crate::crew::Errands;
 use crate::domain::Domain;
 use crate::faults::Fault;
 use crate::log::{Log, LogLevel, LogLine};
@@ -16,7 +17,7 @@ use crate::mail::Port;
 use crate::random::Stream;
 use crate::raw::ambient;
 use crate::raw::append_list::AppendList;
-use crate::time::{FrameGrid, HeardClock};
+use crate::time::{Clock, FrameGrid, HeardClock};
 
 /// The settings that every domain needs. The engine checks them before they get here.
 #[derive(Clone, Copy, Debug)]
@@ -54,6 +55,8 @@ pub struct Counts {
     pub panics: u64,
     /// [`Fault::NotFinite`]s so far.
     pub nans: u64,
+    /// Waits that ended more than 50 ms after their instant was heard.
+    pub late_wakes: u64,
 }
 
 /// The shared half of an engine. It holds no lock.
@@ -67,7 +70,10 @@ pub struct Runtime {
     services: AppendList<Weak<dyn Any + Send + Sync>>,
     log: Log,
     faults: [AtomicU64; 2],
+    late_wakes: AtomicU64,
     guests: AtomicU64,
+    paused: AtomicBool,
+    pub(crate) errands: Errands,
 }
 
 impl Runtime {
@@ -84,7 +90,10 @@ impl Runtime {
             services: AppendList::default(),
             log: Log::new(),
             faults: Default::default(),
+            late_wakes: AtomicU64::new(0),
             guests: AtomicU64::new(0),
+            paused: AtomicBool::new(false),
+            errands: Errands::new(),
         })
     }
 
@@ -120,7 +129,7 @@ impl Runtime {
     }
 
     /// Offers a subsystem's shared state to every thread, for as long as the caller keeps it.
-    pub fn provide<T: Any + Send + Sync>(&self, service: &Arc<T>) {
+    pub(crate) fn provide<T: Any + Send + Sync>(&self, service: &Arc<T>) {
         self.services.find_or_add(|_| false, || Arc::downgrade(service) as Weak<_>);
     }
 
@@ -148,20 +157,51 @@ impl Runtime {
     /// How much is alive, and how much has gone wrong.
     pub fn counts(&self) -> Counts {
         let [panics, nans] = self.faults.each_ref().map(|count| count.load(Relaxed));
-        self.ports().fold(Counts { panics, nans, ..Counts::default() }, |sum, (_, port)| Counts {
-            tasks: sum.tasks + port.activity.tasks.load(Relaxed),
-            nodes: sum.nodes + port.activity.nodes.load(Relaxed),
-            ..sum
+        let late_wakes = self.late_wakes.load(Relaxed);
+        self.ports().fold(
+            Counts { panics, nans, late_wakes, ..Counts::default() },
+            |sum, (_, port)| Counts {
+                tasks: sum.tasks + port.activity.tasks.load(Relaxed),
+                nodes: sum.nodes + port.activity.nodes.load(Relaxed),
+                ..sum
+            },
+        )
+    }
+
+    /// Each task or hook that is running right now: its domain, where it was started, and a number that
+    /// stays the same until that poll returns.
+    pub fn running(&self) -> impl Iterator<Item = (&str, &'static Location<'static>, u64)> {
+        self.ports().filter_map(|(_, port)| {
+            let polls = port.activity.polls.load(Relaxed);
+            Some((&*port.name, port.activity.running.load()?, polls))
         })
     }
 
-    /// Each task that is being polled right now: its domain, where it was spawned, and a number that
-    /// stays the same until that poll returns.
-    pub fn running(&self) -> impl Iterator<Item = (Domain, &'static Location<'static>, u64)> {
-        self.ports().filter_map(|(index, port)| {
-            let polls = port.activity.polls.load(Relaxed);
-            Some((Domain::whole(index), port.activity.running.load()?, polls))
-        })
+    /// Whether a pause has been asked for.
+    pub fn is_paused(&self) -> bool {
+        self.paused.load(Relaxed)
+    }
+
+    pub(crate) fn set_paused(&self, paused: bool) {
+        self.paused.store(paused, Relaxed);
+    }
+
+    pub(crate) fn count_late(&self, wakes: usize) {
+        self.late_wakes.fetch_add(wakes as u64, Relaxed);
+    }
+
+    /// Whether the audio domain, and with it all time, has gone.
+    pub(crate) fn is_over(&self) -> bool {
+        self.port(0).is_none_or(Port::is_closed)
+    }
+
+    /// Where the cycles of the domain at `index` fall, if they are regular.
+    pub(crate) fn grid(&self, index: u16) -> Option<FrameGrid> {
+        match self.port(index)?.clock {
+            Clock::Samples => Some(FrameGrid::every(self.config.quantum as u64)),
+            Clock::Frames(grid) => Some(grid),
+            Clock::Events => None,
+        }
     }
 
     pub(crate) fn id(&self) -> u32 {
@@ -178,8 +218,9 @@ impl Runtime {
     }
 
     /// Opens the port at `index`, and says whether it was free.
-    pub(crate) fn open_port(&self, index: u16) -> bool {
-        self.ports[usize::from(index)].set(Box::new(Port::new())).is_ok()
+    pub(crate) fn open_port(&self, index: u16, name: &str, clock: Clock) -> bool {
+        self.port(index).is_none()
+            && self.ports[usize::from(index)].set(Box::new(Port::new(name, clock))).is_ok()
     }
 
     pub(crate) fn guest_stream(&self) -> Stream {

@@ -1,9 +1,12 @@
 //! The handle through which a subsystem drives its domain, one cycle at a time.
 
+use std::any::Any;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
+use std::time::{Duration, Instant as WallTime};
 
 use crate::context::DomainContext;
+use crate::cycle;
 use crate::domain::Domain;
 use crate::graph::Mix;
 use crate::mail::Address;
@@ -16,21 +19,26 @@ use crate::time::{Clock, Instant};
 /// It can move between threads but not be shared, and there is one per domain, so whoever holds it
 /// needs no lock. Dropping it ends the domain's tasks and releases any thread that waits on it.
 pub struct SubsystemHandle {
-    here: Box<DomainContext>,
-    /// The first frame or event not yet made.
-    next_tick: u64,
+    pub(crate) here: Box<DomainContext>,
+    services: Vec<Arc<dyn Any + Send + Sync>>,
 }
 
 impl SubsystemHandle {
     /// Claims the subsystem that runs `domain`'s tasks, unless it is claimed already.
     pub fn claim(runtime: &Arc<Runtime>, domain: Domain, clock: Clock) -> Option<Self> {
-        let index = domain.tasks().0;
-        runtime.open_port(index).then(|| Self {
-            here: Box::new(DomainContext::new(Address::new(runtime.clone(), index), clock)),
-            next_tick: match clock {
-                Clock::Frames(grid) => grid.first_from(runtime.config().start),
-                Clock::Samples | Clock::Events => 0,
-            },
+        Self::open(runtime, domain.tasks().0, &format!("{domain:?}"), clock, runtime.config().start)
+    }
+
+    pub(crate) fn open(
+        runtime: &Arc<Runtime>,
+        index: u16,
+        name: &str,
+        clock: Clock,
+        start: u64,
+    ) -> Option<Self> {
+        runtime.open_port(index, name, clock).then(|| Self {
+            here: Box::new(DomainContext::new(Address::new(runtime.clone(), index), clock, start)),
+            services: Vec::new(),
         })
     }
 
@@ -39,19 +47,21 @@ impl SubsystemHandle {
         self.here.runtime()
     }
 
+    /// Offers a value to every thread, as a [`Runtime::service`], for as long as this domain lives.
+    pub fn provide<T: Any + Send + Sync>(&mut self, service: Arc<T>) {
+        self.runtime().provide(&service);
+        self.services.push(service);
+    }
+
     /// The sample that the domain has reached.
     pub fn sample(&self) -> u64 {
         self.here.sample()
     }
 
-    /// The number of the next frame or event.
-    pub fn next_tick(&self) -> u64 {
-        self.next_tick
-    }
-
-    /// The first sample, before `limit`, on which a task's wait ends.
-    pub fn next_wake(&self, limit: u64) -> Option<u64> {
-        self.here.executor.next_timer(&self.here, limit)
+    /// Whether an edit or a wake has come since its last cycle.
+    pub fn has_mail(&self) -> bool {
+        let port = self.here.address().port();
+        !(port.is_idle() && port.wakes.is_empty())
     }
 
     /// Whether the domain has no task, no node and no edit on its way in or out.
@@ -61,7 +71,7 @@ impl SubsystemHandle {
         quiet && here.address().port().is_idle() && here.executor.len() + here.graph().len() == 0
     }
 
-    /// Runs `work` in the domain between cycles, editing directly, at the instant it has reached.
+    /// Runs `work` in the audio domain between cycles, editing directly, at the instant it has reached.
     pub fn enter<R>(&mut self, work: impl FnOnce(&DomainContext) -> R) -> R {
         struct Composing<'a>(&'a DomainContext);
         impl Drop for Composing<'_> {
@@ -71,10 +81,8 @@ impl SubsystemHandle {
         }
         self.cycle(|here| {
             // What this thread sent earlier must land before what it does now.
-            if here.clock() == Clock::Samples {
-                here.executor.fire_timers(here);
-                admit(here);
-            }
+            here.executor.fire_timers(here);
+            cycle::admit(here);
             here.composing.set(true);
             let _composing = Composing(here);
             work(here)
@@ -84,70 +92,85 @@ impl SubsystemHandle {
     /// The audio cycle: lands edits, runs the quantum's tasks in time order, renders the graph, and
     /// hands the result to `output`.
     pub fn run_quantum(&mut self, output: impl FnOnce(&Mix)) {
-        let end = self.runtime().config().quantum_after(self.sample());
-        self.cycle(|here| {
-            here.executor.fire_timers(here);
-            admit(here);
-            run_tasks(here, end);
-            here.graph().render();
-            output(here.graph().mix());
-            here.reach(Instant::at(end));
-            here.graph().open(end);
-        });
-        self.runtime().heard().set_rendered(end);
+        self.cycle(|here| cycle::quantum(here, output));
+        self.runtime().heard().set_rendered(self.sample());
     }
 
-    /// Runs the waits that end up to and on `sample`, without making a frame or counting an event.
-    /// A frame clock stops short of its next frame.
-    pub fn advance(&mut self, sample: u64) {
-        let end = match self.here.clock() {
-            Clock::Frames(grid) => grid.sample(self.next_tick).min(sample.saturating_add(1)),
-            Clock::Samples | Clock::Events => sample.saturating_add(1),
+    /// What stands for a cycle while the engine is paused: it keeps the slots free, and no more.
+    pub fn stand_by(&mut self) {
+        self.cycle(|here| here.address().port().collect(&mut here.inbox.borrow_mut()));
+    }
+
+    /// Runs a frame or event domain up to `sample`, or through its next frame if that comes first,
+    /// and then gives what `finish` makes of that frame's number. Call it until it gives `None`.
+    pub fn step<R>(
+        &mut self,
+        sample: u64,
+        finish: impl FnOnce(&DomainContext, u64) -> R,
+    ) -> Option<R> {
+        self.run_until(sample, self.here.next_tick.get(), finish)
+    }
+
+    /// Like [`step`](Self::step), up to the sample heard at `now`. Overdue frames merge into the newest.
+    pub fn follow<R>(
+        &mut self,
+        now: WallTime,
+        finish: impl FnOnce(&DomainContext, u64) -> R,
+    ) -> Option<R> {
+        self.run_until(self.runtime().heard().sample_at(now)?, u64::MAX, finish)
+    }
+
+    /// How long after `now` a frame domain has a frame to make or a task to wake.
+    pub fn time_until_due(&self, now: WallTime) -> Option<Duration> {
+        let Clock::Frames(_) = self.here.clock() else { return None };
+        self.runtime().heard().time_until(self.next_due(u64::MAX)?, now)
+    }
+
+    /// The first sample before `end` on which a frame or event domain knows of something to do.
+    pub fn next_due(&self, end: u64) -> Option<u64> {
+        let here = &self.here;
+        let cycle = match here.clock() {
+            Clock::Frames(grid) => Some(grid.sample(here.next_tick.get())),
+            _ => here.inbox.borrow().iter().map(|letter| letter.sent.sample()).min(),
         };
-        self.cycle(|here| run_between_ticks(here, end));
+        let cycle = cycle.filter(|&sample| sample < end);
+        here.executor.next_timer(here, cycle.unwrap_or(end)).or(cycle)
     }
 
-    /// The frame cycle, for frame number `frame`. Earlier frames not yet made merge into it.
-    /// `finish` runs last.
-    pub fn run_frame<R>(&mut self, frame: u64, finish: impl FnOnce(&DomainContext) -> R) -> R {
-        let Clock::Frames(grid) = self.here.clock() else { panic!("this domain has no frames") };
-        let frame = frame.max(self.next_tick);
-        self.run_tick(frame, grid.instant(frame), |_| (), finish)
+    /// How long the thread that [follows](Self::follow) this domain should sleep now.
+    pub fn nap(&self) -> Duration {
+        // The estimate of the clock moves, so a long sleep is taken in parts.
+        let (shortest, longest) = (Duration::from_micros(250), Duration::from_millis(20));
+        self.time_until_due(WallTime::now())
+            .map_or(Duration::from_millis(1), |due| due.clamp(shortest, longest))
     }
 
     /// The event cycle, for one event at `sample`. `deliver` runs before the tasks that it wakes.
     pub fn run_event(&mut self, sample: u64, deliver: impl FnOnce(&DomainContext)) {
-        let instant = Instant::at(sample.max(self.sample()));
-        self.run_tick(self.next_tick, instant, deliver, |_| ());
+        self.cycle(|here| {
+            cycle::between_ticks(here, sample.max(here.sample()) + 1);
+            cycle::tick(here, here.next_tick.get(), Instant::at(here.sample()), deliver);
+        });
     }
 
-    fn run_tick<R>(
+    fn run_until<R>(
         &mut self,
-        tick: u64,
-        instant: Instant,
-        begin: impl FnOnce(&DomainContext),
-        finish: impl FnOnce(&DomainContext) -> R,
-    ) -> R {
-        let skipped = tick - std::mem::replace(&mut self.next_tick, tick + 1);
-        self.cycle(|here| {
-            let (sample, counts_events) = (instant.sample(), here.clock() == Clock::Events);
-            if !counts_events {
-                here.tick.set(tick);
+        sample: u64,
+        last_frame: u64,
+        finish: impl FnOnce(&DomainContext, u64) -> R,
+    ) -> Option<R> {
+        self.cycle(|here| match here.clock() {
+            Clock::Frames(grid) if grid.sample(here.next_tick.get()) <= sample => {
+                let frame = grid.latest(sample).min(last_frame);
+                here.tick.set(frame);
+                cycle::between_ticks(here, grid.sample(frame));
+                cycle::tick(here, frame, grid.instant(frame), cycle::admit);
+                Some(finish(here, frame))
             }
-            run_between_ticks(here, sample + u64::from(counts_events));
-            here.tick.set(tick);
-            here.graph().catch_up(skipped);
-            here.reach(instant);
-            here.edges_seen.borrow_mut().clear();
-            here.graph().open(sample);
-            here.executor.fire_timers(here);
-            admit(here);
-            here.contain("an event's delivery", || begin(here));
-            run_tasks(here, sample + 1);
-            here.graph().render();
-            // Nodes that have just ended wake their waiters.
-            run_tasks(here, sample + 1);
-            finish(here)
+            _ => {
+                cycle::between_ticks(here, sample + 1);
+                None
+            }
         })
     }
 
@@ -168,71 +191,6 @@ fn inside<R>(here: &DomainContext, work: impl FnOnce() -> R) -> R {
     ambient::lend_domain(Some(here), || ambient::lend_outbox(Some(&here.outbox), work))
 }
 
-/// Lets in the wakes and edits from other threads that are due.
-fn admit(here: &DomainContext) {
-    let port = here.address().port();
-    // Values and wakes first: whatever their sender edited before them is then in the slots.
-    here.landed.admit_outside();
-    here.executor.take_wakes(here, port);
-    port.collect(&mut here.inbox.borrow_mut());
-    let waiting = here.inbox.borrow().len();
-    for _ in 0..waiting {
-        let Some(letter) = here.inbox.borrow_mut().pop_front() else { break };
-        if here.clock() != Clock::Samples && here.arrival(letter.sent).is_some() {
-            here.inbox.borrow_mut().push_back(letter);
-        } else {
-            here.contain("an edit", || (letter.edit)(here));
-        }
-    }
-}
-
-/// Runs tasks in time order, for every sample before `end`. On one sample, waits for a time come
-/// before waits for a node, since what those tasks do may change the node's value there.
-fn run_tasks(here: &DomainContext, end: u64) {
-    loop {
-        here.executor.run_ready(here);
-        if here.graph().spread_endings() {
-            continue;
-        }
-        let timer = here.executor.next_timer(here, end);
-        let edge = here.graph().next_edge(here.sample(), timer.unwrap_or(end));
-        let Some(sample) = edge.or(timer) else { return };
-        if sample != here.sample() {
-            here.reach(Instant::at(sample));
-        }
-        here.executor.fire_timers(here);
-        if edge.is_some() {
-            here.graph().fire_watches(sample);
-            here.executor.restore_order();
-        }
-    }
-}
-
-/// Runs a frame or event domain up to just before `end`. Mail reaches a frame domain only on its
-/// frames, and an event domain at the sender's instant.
-fn run_between_ticks(here: &DomainContext, end: u64) {
-    if here.clock() == Clock::Events {
-        loop {
-            admit(here);
-            let first = here.inbox.borrow().iter().map(|letter| letter.sent.sample()).min();
-            let Some(due) = first.filter(|&due| due < end) else { break };
-            run_tasks(here, due);
-            here.reach(Instant::at(due));
-            here.executor.fire_timers(here);
-        }
-    } else {
-        // Emptying the slots keeps them free, however far apart the frames are.
-        here.address().port().collect(&mut here.inbox.borrow_mut());
-    }
-    if end > here.sample() {
-        run_tasks(here, end);
-        if end - 1 > here.sample() {
-            here.reach(Instant::at(end - 1));
-            here.executor.fire_timers(here);
-        }
-    }
-}
-
 impl Drop for SubsystemHandle {
     fn drop(&mut self) {
         let here = &*self.here;
@@ -241,6 +199,7 @@ impl Drop for SubsystemHandle {
             let unopened = here.inbox.take();
             here.contain("an edit", || drop(unopened));
             here.executor.shut_down(here);
+            here.contain("a hook", || here.hooks.clear());
         });
     }
 }

@@ -1,11 +1,13 @@
 //! The queue between a channel's senders and one receiver.
 
+use std::sync::Arc;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicU64};
 
-use atomic_waker::AtomicWaker;
 use triveni_kakshya::ring::{Dynamic, LockFree, Queue, RingBuffer};
 use triveni_vruta::Postmark;
+
+use super::bell::Bell;
 
 /// Boxed, so that a mailbox's size does not depend on what it carries.
 pub type Message<T> = Box<(Postmark, T)>;
@@ -13,14 +15,14 @@ pub type Message<T> = Box<(Postmark, T)>;
 pub struct Mailbox<T> {
     queue: RingBuffer<Message<T>, Dynamic, LockFree, Queue>,
     open: AtomicBool,
-    pub waker: AtomicWaker,
+    pub bell: Arc<Bell>,
     pub missed: AtomicU64,
 }
 
 impl<T> Mailbox<T> {
     pub fn claimed(capacity: usize) -> Self {
-        let (queue, waker) = (RingBuffer::with_capacity(capacity), AtomicWaker::new());
-        Self { queue, open: AtomicBool::new(true), waker, missed: AtomicU64::new(0) }
+        let queue = RingBuffer::with_capacity(capacity);
+        Self { queue, open: AtomicBool::new(true), bell: Bell::new(), missed: AtomicU64::new(0) }
     }
 
     pub fn claim(&self) -> bool {
@@ -29,7 +31,7 @@ impl<T> Mailbox<T> {
 
     pub fn release(&self) {
         self.take().for_each(drop);
-        self.waker.take();
+        self.bell.stop_waiting();
         self.missed.store(0, Relaxed);
         self.open.store(false, Release);
     }
@@ -45,7 +47,7 @@ impl<T> Mailbox<T> {
             let refused = self.queue.push(message).is_err();
             self.missed.fetch_add(u64::from(evicted) + u64::from(refused), Relaxed);
         }
-        self.waker.wake();
+        self.bell.ring();
     }
 
     /// What is waiting. It ends even if senders keep up with it.

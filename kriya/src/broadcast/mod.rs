@@ -1,5 +1,6 @@
 //! Values sent to any number of receivers, in any domains, each arriving at the right instant.
 
+mod bell;
 mod mailbox;
 mod receiver;
 
@@ -56,6 +57,9 @@ impl<T> Broadcast<T> {
     }
 
     /// A receiver of all that is sent from now on.
+    ///
+    /// Audio runs ahead of the other domains, so a task there that subscribes for itself misses what
+    /// audio has sent already. Subscribe first, in `compose` or in the sender, and give the task its receiver.
     pub fn subscribe(&self) -> Receiver<T> {
         let new = || Arc::new(Mailbox::claimed(self.0.capacity));
         let mailbox = self.0.mailboxes.find_or_add(|mailbox| mailbox.claim(), new);
@@ -99,7 +103,7 @@ impl<T> Drop for Broadcast<T> {
     fn drop(&mut self) {
         if self.0.senders.fetch_sub(1, AcqRel) == 1 {
             self.0.closed.get_or_init(|| Box::new(Postmark::now()));
-            self.0.mailboxes.iter().for_each(|mailbox| mailbox.waker.wake());
+            self.0.mailboxes.iter().for_each(|mailbox| mailbox.bell.ring());
         }
     }
 }

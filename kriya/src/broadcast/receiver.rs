@@ -49,14 +49,14 @@ impl<T> Receiver<T> {
     }
 
     fn poll_next(&mut self, cx: &Context<'_>, alarm: &mut Alarm) -> Poll<Option<T>> {
-        self.mailbox.waker.register(cx.waker());
+        self.mailbox.bell.wait(cx.waker());
         // Read before collecting: all that was sent before the closing is then in hand.
         let closed = self.channel.closed.get().copied();
         self.collect();
         let value = self.pop();
         let closed = closed.filter(|_| self.held.is_empty());
         if value.is_some() || closed.is_some_and(|closed| due(&closed).is_none()) {
-            self.mailbox.waker.take();
+            self.mailbox.bell.stop_waiting();
             DomainContext::try_current(DomainContext::spend);
             return Poll::Ready(value);
         }

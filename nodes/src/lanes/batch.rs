@@ -67,8 +67,8 @@ impl Batch for LaneBatch {
     }
 
     fn render_alone(&mut self, job: Alone<'_>) -> bool {
-        let Alone { lane, from, commit, feeds, workspace, output } = job;
-        let frames = workspace.quantum - from;
+        let Alone { lane, frames, commit, feeds, workspace, output } = job;
+        let (from, frames) = (frames.start, frames.len());
         workspace.reserve(self.program.registers);
         workspace.state.clear();
         workspace.state.extend(self.state.iter().map(|word| Wide([word.0[lane]; LANES])));

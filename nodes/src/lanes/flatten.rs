@@ -6,12 +6,14 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
+use triveni_vruta::DomainContext;
 use triveni_vruta::graph::Source;
-use triveni_vruta::{DomainContext, Stream};
 
+use super::birth::Birth;
 use super::io::MAX_INPUTS;
 use super::unit::{Class, Setup};
 use crate::Signal;
+use crate::custom::Custom;
 use crate::signal::{Expr, Term};
 use crate::units::Total;
 
@@ -64,7 +66,7 @@ struct Walk<'a> {
     flat: &'a mut Flat,
     home: &'a DomainContext,
     rate: f64,
-    stream: Stream,
+    birth: &'a mut Birth,
 }
 
 impl Flat {
@@ -73,7 +75,7 @@ impl Flat {
         &mut self,
         signal: &Signal,
         home: &DomainContext,
-        stream: Stream,
+        birth: &mut Birth,
     ) -> Result<(), TooLarge> {
         self.shape.steps.clear();
         self.shape.outputs.clear();
@@ -81,7 +83,7 @@ impl Flat {
         self.values.clear();
         self.seen.clear();
         let rate = home.graph().rate();
-        let mut walk = Walk { flat: self, home, rate, stream };
+        let mut walk = Walk { flat: self, home, rate, birth };
         let outcome = signal.0.iter().try_for_each(|channel| walk.output(channel));
         outcome.inspect_err(|_| self.inputs.clear())
     }
@@ -106,6 +108,7 @@ impl Walk<'_> {
                 return Ok(Operand::Word(self.flat.values.len() as u32 - 1));
             }
             Term::Read(source, channel) => Some((source.identity(), *channel)),
+            Term::Custom(custom, channel) => Some((Arc::as_ptr(custom).addr(), *channel)),
             // An expression with one owner is reached once, and need not be remembered.
             Term::Apply(expr) => {
                 (Arc::strong_count(expr) > 1).then(|| (Arc::as_ptr(expr).addr(), 0))
@@ -120,6 +123,7 @@ impl Walk<'_> {
                 self.push_unit(expr, operands);
             }
             Term::Read(source, channel) => self.push_read(source, *channel),
+            Term::Custom(custom, channel) => self.push_custom(custom, *channel),
             Term::Number(_) => {}
         }
         let step = self.flat.shape.steps.len() - 1;
@@ -142,9 +146,15 @@ impl Walk<'_> {
     // Not inlined, to keep the frames of the recursion small.
     #[inline(never)]
     fn push_unit(&mut self, expr: &Expr, operands: [Operand; MAX_INPUTS]) {
-        let Self { flat, home, rate, stream } = self;
+        let Self { flat, home, rate, birth } = self;
         let first = flat.values.len() as u32;
-        let mut setup = Setup { home, inputs: &expr.inputs, rate: *rate, stream };
+        let mut setup = Setup {
+            home,
+            inputs: &expr.inputs,
+            rate: *rate,
+            birth,
+            unit: std::ptr::from_ref(expr).addr(),
+        };
         expr.unit.append_state(&mut setup, &mut flat.values);
         flat.classes.push(expr.unit.class());
         flat.shape.steps.push(Step::Unit {
@@ -153,6 +163,18 @@ impl Walk<'_> {
             end: flat.values.len() as u32,
             operands: SmallVec::from_buf_and_len(operands, expr.inputs.len()),
         });
+    }
+
+    #[inline(never)]
+    fn push_custom(&mut self, custom: &Arc<Custom>, channel: u16) {
+        match self.birth.node_of(custom).cloned() {
+            Some(node) => self.push_read(&node, channel),
+            None => {
+                // This flattening will be done again, so any step will do.
+                self.birth.unstarted.push(custom.clone());
+                self.flat.shape.steps.push(Step::Read { input: 0, channel });
+            }
+        }
     }
 
     #[inline(never)]

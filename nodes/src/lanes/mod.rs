@@ -1,6 +1,7 @@
 //! From an expression to a lane: flattening, compiling, and running voices side by side.
 
 mod batch;
+mod birth;
 mod flatten;
 mod instruction_set;
 mod io;
@@ -21,6 +22,7 @@ pub use unit::{AnyUnit, Ending, Lane, SILENCE, Setup, Unit};
 
 use crate::Signal;
 use batch::LaneBatch;
+use birth::Birth;
 use flatten::{Flat, Shape};
 use program::Program;
 
@@ -39,24 +41,65 @@ struct Compiler {
 
 /// Starts `signal` as the node `source`, in the domain that computes it.
 pub fn start(home: &DomainContext, signal: &Signal, source: &Source, stream: Stream) {
-    home.local(|compiler: &mut Compiler| {
-        if let Err(error) = compiler.flat.read(signal, home, stream) {
-            source.stop();
-            panic!("the signal started at {} {error}", source.origin());
+    /// Ends a node whose start fails, so that it is not pending for ever.
+    struct Abandon<'a>(&'a Source);
+    impl Drop for Abandon<'_> {
+        fn drop(&mut self) {
+            self.0.stop();
         }
-        let program = compiler.program(home);
-        let flat = &mut compiler.flat;
-        home.graph().start(
-            &Voice { source, shape: program.id, inputs: &flat.inputs },
-            home.sample(),
-            || LaneBatch::new(program.clone()),
-            |batch, lane| batch.load(lane, &flat.values),
-        );
-        flat.inputs.clear();
-    });
+    }
+    let abandon = Abandon(source);
+    start_voice(home, signal, source, &mut Birth::new(stream));
+    std::mem::forget(abandon);
+}
+
+/// A user's node in the signal becomes a node of its own, and so does its input. They start first,
+/// and the voice reads them.
+fn start_voice(home: &DomainContext, signal: &Signal, source: &Source, birth: &mut Birth) {
+    while !home.local(|compiler: &mut Compiler| compiler.try_start(home, signal, source, birth)) {
+        for custom in std::mem::take(&mut birth.unstarted) {
+            if birth.node_of(&custom).is_none() {
+                let (address, channels) = (home.address().clone(), custom.input.channels() as u16);
+                let input =
+                    Source::voice(address, source.origin(), false, channels, custom.input.level());
+                start_voice(home, &custom.input, &input, birth);
+                let shape = home.local(Compiler::next_id);
+                birth.started.push((custom.clone(), custom.start(home, input, shape)));
+            }
+        }
+    }
 }
 
 impl Compiler {
+    /// Starts the voice, unless it reads users' nodes that `birth` has yet to start.
+    fn try_start(
+        &mut self,
+        home: &DomainContext,
+        signal: &Signal,
+        source: &Source,
+        birth: &mut Birth,
+    ) -> bool {
+        if let Err(error) = self.flat.read(signal, home, birth) {
+            panic!("the signal started at {} {error}", source.origin());
+        }
+        if birth.unstarted.is_empty() {
+            let (program, flat) = (self.program(home), &self.flat);
+            home.graph().start(
+                &Voice { source, shape: program.id, inputs: &flat.inputs },
+                home.sample(),
+                || LaneBatch::new(program.clone()),
+                |batch, lane| batch.load(lane, &flat.values),
+            );
+        }
+        self.flat.inputs.clear();
+        birth.unstarted.is_empty()
+    }
+
+    fn next_id(&mut self) -> u64 {
+        self.compiled += 1;
+        self.compiled
+    }
+
     fn program(&mut self, home: &DomainContext) -> Arc<Program> {
         if let Some(program) = self.programs.get(&self.flat.shape) {
             return program.clone();
@@ -65,10 +108,9 @@ impl Compiler {
             self.programs.retain(|_, program| Arc::strong_count(program) > 1);
             self.sweep_at = self.programs.len() + SPARE_PROGRAMS;
         }
-        self.compiled += 1;
+        let id = self.next_id();
         let set = home.runtime().service().map_or_else(InstructionSet::best, |set| *set);
-        let program =
-            Arc::new(Program::compile(self.compiled, &self.flat, set, home.graph().rate()));
+        let program = Arc::new(Program::compile(id, &self.flat, set, home.graph().rate()));
         self.programs.insert(self.flat.shape.clone(), program.clone());
         program
     }

@@ -6,6 +6,7 @@ use fearless_simd::{Level, Simd};
 use triveni_vruta::graph::{NEVER, Wide};
 use triveni_vruta::{DomainContext, Span, Stream};
 
+use super::birth::Birth;
 use super::io::{Call, Io};
 use crate::signal::Term;
 
@@ -61,11 +62,17 @@ pub struct Setup<'a> {
     pub(super) inputs: &'a [Term],
     /// Ticks per second.
     pub rate: f64,
-    /// The voice's own random numbers.
-    pub stream: &'a mut Stream,
+    pub(super) birth: &'a mut Birth,
+    /// The address of the unit's expression.
+    pub(super) unit: usize,
 }
 
 impl Setup<'_> {
+    /// The unit's own random numbers.
+    pub fn stream(&mut self) -> Stream {
+        self.birth.stream_of(self.unit)
+    }
+
     /// An input's value at full precision, if it is a plain number.
     pub fn number(&self, input: usize) -> Option<f64> {
         if let Term::Number(number) = self.inputs[input] { Some(number) } else { None }

@@ -1,5 +1,7 @@
 //! Envelopes of straight lines.
 
+use std::ops::Shr;
+
 use fearless_simd::{Simd, prelude::*};
 use smallvec::SmallVec;
 use triveni_vruta::Span;
@@ -10,6 +12,7 @@ use crate::lanes::{Ending, Io, Lane, Setup, Unit, dispatched};
 use crate::signal::Term;
 
 const MAX_SEGMENTS: usize = 4096;
+const CUT_FADE_SECONDS: f64 = 0.005;
 
 /// Straight lines from 0: each pair is how long the line takes, and the level that it reaches.
 /// If the last level is 0 the envelope ends there, and so does whatever it multiplies; otherwise it
@@ -26,7 +29,23 @@ const MAX_SEGMENTS: usize = 4096;
 pub fn envelope(segments: impl IntoIterator<Item = (Span, f32)>) -> Signal {
     let segments: SmallVec<_> = segments.into_iter().take(MAX_SEGMENTS + 1).collect();
     assert!(segments.len() <= MAX_SEGMENTS, "an envelope can have {MAX_SEGMENTS} segments");
-    Signal::mono(Term::apply(Envelope(segments), []))
+    Signal::mono(Term::apply(Envelope::Lines(segments), []))
+}
+
+/// `signal >> span` is that signal, ending after that long. Its last 5 ms (or its second half, if
+/// that is less) fade out, so that it ends without a click.
+///
+/// ```
+/// # use {triveni_nodes::*, triveni_vruta::*};
+/// let beep = (sine(880.0) * 0.2) >> ms(100.0);
+/// ```
+impl Shr<Span> for Signal {
+    type Output = Self;
+
+    #[track_caller]
+    fn shr(self, span: Span) -> Self {
+        Self::apply(super::Product, [self, Self::mono(Term::apply(Envelope::Cut(span), []))])
+    }
 }
 
 /// Times are two floats, a count of `ERA`s and a remainder, which stay exact for years.
@@ -38,28 +57,31 @@ const FARTHEST: f64 = (1u64 << 43) as f64;
 const AGE: usize = 2;
 const LINE: usize = 4;
 
-struct Envelope(SmallVec<[(Span, f32); 4]>);
+enum Envelope {
+    Lines(SmallVec<[(Span, f32); 4]>),
+    /// 1 for this long, of which the last few milliseconds are a fade.
+    Cut(Span),
+}
 
 impl Unit for Envelope {
     const NAME: &str = "envelope";
     dispatched!();
 
     fn words(&self) -> usize {
-        AGE + LINE * (self.0.len() + 1)
+        AGE + LINE * (1 + if let Self::Lines(lines) = self { lines.len() } else { 3 })
     }
 
     fn start(&self, setup: &mut Setup<'_>, state: &mut [f32]) {
-        let (mut time, mut level) = (0.0, 0.0);
-        let mut segments = self.0.iter();
-        for line in state[AGE..].chunks_exact_mut(LINE) {
-            let (start, first) = (f64::round(time), level);
-            let mut slope = 0.0;
-            if let Some(&(span, target)) = segments.next() {
-                (time, level) = ((time + setup.ticks(span, time)).min(FARTHEST), target);
-                slope = f64::from(target - first) / (time.round() - start).max(1.0);
+        match self {
+            Self::Lines(lines) => write_lines(state, |line, time| {
+                lines.get(line).map(|&(span, level)| (setup.ticks(span, time), level))
+            }),
+            Self::Cut(span) => {
+                let length = setup.ticks(*span, 0.0).min(FARTHEST).round();
+                let fade = (CUT_FADE_SECONDS * setup.rate).min(length / 2.0).floor();
+                let lines = [(0.0, 1.0), (length - fade, 1.0), (fade, 0.0)];
+                write_lines(state, |line, _| lines.get(line).copied());
             }
-            let (eras, rest) = (start as u64 / ERA as u64, start as u64 % ERA as u64);
-            line.copy_from_slice(&[eras as f32, rest as f32, first, slope as f32]);
         }
     }
 
@@ -112,5 +134,19 @@ impl Unit for Envelope {
         let [eras, rest, level] = state.get(state.len() - LINE);
         let length = eras as u64 * ERA as u64 + rest as u64;
         if level == 0.0 && length < FARTHEST as u64 { ending.started + length } else { NEVER }
+    }
+}
+
+/// `next` gives a line's length in ticks and its last level, from its number and its start.
+fn write_lines(state: &mut [f32], next: impl Fn(usize, f64) -> Option<(f64, f32)>) {
+    let (mut time, mut level) = (0.0, 0.0);
+    for (number, line) in state[AGE..].chunks_exact_mut(LINE).enumerate() {
+        let (start, first, mut slope) = (f64::round(time), level, 0.0);
+        if let Some((ticks, target)) = next(number, time) {
+            (time, level) = ((time + ticks).min(FARTHEST), target);
+            slope = f64::from(target - first) / (time.round() - start).max(1.0);
+        }
+        let (eras, rest) = (start as u64 / ERA as u64, start as u64 % ERA as u64);
+        line.copy_from_slice(&[eras as f32, rest as f32, first, slope as f32]);
     }
 }

@@ -29,7 +29,8 @@ impl Unit for Noise {
     }
 
     fn start(&self, setup: &mut Setup<'_>, state: &mut [f32]) {
-        state.fill_with(|| f32::from_bits(setup.stream.bits() as u32));
+        let mut stream = setup.stream();
+        state.fill_with(|| f32::from_bits(stream.bits() as u32));
     }
 
     #[inline(always)]

@@ -76,17 +76,12 @@ fn serve(outgoing: Outgoing, listeners: &mut Listeners) -> Result<()> {
 }
 
 fn keep_frames(mut graphics: GraphicsSubsystem, windows: &Windows, count: &AtomicU64) {
-    const SHORTEST: Duration = Duration::from_micros(250);
-    // The estimate of the clock moves, so a long sleep is taken in parts.
-    const LONGEST: Duration = Duration::from_millis(20);
     loop {
         if let Some(frame) = graphics.next_frame(Instant::now()) {
             windows.show(frame);
             count.fetch_add(1, Relaxed);
         }
-        thread::sleep(
-            graphics.time_until_due(Instant::now()).unwrap_or(SHORTEST).clamp(SHORTEST, LONGEST),
-        );
+        thread::sleep(graphics.domain().nap());
     }
 }
 
@@ -127,11 +122,12 @@ impl Supervisor<'_> {
             }
             outcome = outcome.and_then(|()| report::check_strict(self.flags, &self.monitor));
             self.serve_outgoing();
-            self.driver.supervise(shared.runtime.heard().rendered());
+            self.driver.supervise();
 
             if outcome.is_err() || self.stop.is_asked() {
                 shared.audio.fade_out(0);
-                if stopping_since.get_or_insert_with(Instant::now).elapsed() > FADE_PATIENCE {
+                let waited = stopping_since.get_or_insert_with(Instant::now).elapsed();
+                if waited > FADE_PATIENCE || shared.audio.is_standing() {
                     break;
                 }
             }
@@ -152,7 +148,7 @@ impl Supervisor<'_> {
                 .silent_from()
                 .unwrap_or_else(|| shared.runtime.heard().rendered()),
             frames: self.frames.load(Relaxed),
-            xruns: self.driver.xruns(),
+            xruns: self.driver.supervise(),
             bad_packets: self.listeners.bad_packets(),
         };
         let written = report::write_stats(self.flags, &self.monitor, &tally);

@@ -2,6 +2,7 @@
 //! protects what goes out.
 
 mod monitor;
+mod pause;
 mod protection;
 
 use std::sync::Arc;
@@ -11,6 +12,7 @@ use triveni_vruta::graph::Mix;
 use triveni_vruta::{AUDIO, Clock, LogLevel, Pool, Runtime, SubsystemHandle};
 
 pub use monitor::AudioMonitor;
+use pause::Pause;
 use protection::Protection;
 
 /// Owns the audio domain. Whichever thread calls [`process`](Self::process) is the audio thread.
@@ -22,6 +24,7 @@ pub struct AudioSubsystem {
     quantum: Box<[f32]>,
     handed_out: usize,
     protection: Protection,
+    pause: Pause,
     monitor: Arc<AudioMonitor>,
 }
 
@@ -41,6 +44,7 @@ impl AudioSubsystem {
             quantum: vec![0.0; config.quantum * channels].into(),
             handed_out: config.quantum * channels,
             protection: Protection::new(config.rate, protect),
+            pause: Pause::new(config.rate),
             monitor: Arc::new(AudioMonitor::new(config.rate)),
         })
     }
@@ -54,7 +58,13 @@ impl AudioSubsystem {
     pub fn process(&mut self, output: &mut [f32], heard_at: Instant) {
         let first = self.position();
         self.fill(output, |_| ());
-        self.handle.runtime().heard().report(first, output.len() / self.channels, heard_at);
+        let heard = self.handle.runtime().heard();
+        if std::mem::replace(&mut self.pause.has_stood, self.pause.is_standing) {
+            let lasts = (output.len() / self.channels) as f64 / f64::from(self.rate());
+            heard.hold(self.position(), heard_at + Duration::from_secs_f64(lasts));
+        } else {
+            heard.report(first, output.len() / self.channels, heard_at);
+        }
     }
 
     /// Fills `output`, calling `after_quantum` with the first unrendered sample after each quantum.
@@ -85,6 +95,9 @@ impl AudioSubsystem {
 
     /// The number of the next sample to be handed out.
     pub fn position(&self) -> u64 {
+        if self.pause.is_standing {
+            return self.handle.sample();
+        }
         self.handle.sample() - ((self.quantum.len() - self.handed_out) / self.channels) as u64
     }
 
@@ -110,14 +123,27 @@ impl AudioSubsystem {
     }
 
     fn render_quantum(&mut self) {
-        let Self { handle, pool, channels, quantum, protection, monitor, .. } = self;
+        let Self { handle, pool, channels, quantum, protection, pause, monitor, .. } = self;
         let start = handle.sample();
-        let mut render = || handle.run_quantum(|mix| spread(mix, *channels, quantum));
+        let is_standing = pause.begin_quantum(handle.runtime().is_paused());
+        let mut render = || {
+            if is_standing {
+                handle.stand_by()
+            } else {
+                handle.run_quantum(|mix| spread(mix, *channels, quantum))
+            }
+        };
         match pool {
             Some(pool) => pool.serve(render),
             None => render(),
         }
-        protection.apply(quantum, *channels);
+        if is_standing {
+            quantum.fill(0.0);
+        } else {
+            protection.apply(quantum, *channels);
+            pause.apply(quantum, *channels);
+        }
+        monitor.note_quantum(is_standing);
         monitor.apply_fade(start, quantum, *channels);
         self.handed_out = 0;
 

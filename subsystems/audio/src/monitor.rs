@@ -1,7 +1,7 @@
 //! What a host can see of the audio domain while another thread drives it, and the final fade.
 
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicU32, AtomicU64};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64};
 use std::time::Duration;
 
 const FADE_SECONDS: f64 = 0.05;
@@ -13,6 +13,7 @@ pub struct AudioMonitor {
     /// The bits of an `f32`. Those of positive numbers sort as the numbers do.
     peak_load: AtomicU32,
     heap_calls: AtomicU64,
+    is_standing: AtomicBool,
     fade_asked: AtomicU64,
     fade_began: AtomicU64,
 }
@@ -23,6 +24,7 @@ impl AudioMonitor {
             rate: rate.into(),
             peak_load: AtomicU32::new(0),
             heap_calls: AtomicU64::new(0),
+            is_standing: AtomicBool::new(false),
             fade_asked: AtomicU64::new(NEVER),
             fade_began: AtomicU64::new(NEVER),
         }
@@ -36,6 +38,15 @@ impl AudioMonitor {
     /// How many times the audio thread has had to call the system allocator.
     pub fn heap_calls(&self) -> u64 {
         self.heap_calls.load(Relaxed)
+    }
+
+    /// Whether a pause has faded the output and stopped time.
+    pub fn is_standing(&self) -> bool {
+        self.is_standing.load(Relaxed)
+    }
+
+    pub(crate) fn note_quantum(&self, is_standing: bool) {
+        self.is_standing.store(is_standing, Relaxed);
     }
 
     /// Fades the output to silence for good, from `sample`, or at once if that has passed.

@@ -5,6 +5,8 @@ mod baton;
 pub mod osc;
 #[cfg(feature = "picture")]
 pub mod picture;
+#[cfg(feature = "sound")]
+mod priority;
 mod silent_clock;
 #[cfg(feature = "sound")]
 pub mod sound;

@@ -9,7 +9,7 @@ use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
 use cpal::{BufferSize, Device, ErrorKind, FromSample, SampleFormat, SizedSample, Stream};
 use cpal::{StreamConfig, SupportedStreamConfig};
 
-use crate::Baton;
+use crate::{Baton, priority};
 
 /// Block sizes to try when none is asked for. ALSA's own default can be over a second long.
 const BLOCKS: [u32; 3] = [256, 512, 1024];
@@ -60,6 +60,7 @@ pub enum SoundError {
 
 #[derive(Default)]
 struct Health {
+    callbacks: AtomicU64,
     xruns: AtomicU64,
     priority_refused: AtomicBool,
 }
@@ -120,6 +121,11 @@ impl Speaker {
     /// Where it looks for its engine.
     pub fn baton(&self) -> &Baton {
         &self.baton
+    }
+
+    /// How many times the device has asked for sound.
+    pub fn callbacks(&self) -> u64 {
+        self.health.callbacks.load(Relaxed)
     }
 
     /// How many dropouts the device has reported.
@@ -217,7 +223,12 @@ fn build_as<T: SizedSample + FromSample<f32>>(
     let piece_lasts = Duration::from_secs_f64(PIECE as f64 / f64::from(config.sample_rate));
     // Exactly 1.0 would wrap round in a 24-bit format.
     let ceiling = if T::FORMAT.is_float() { f32::INFINITY } else { 1.0f32.next_down() };
+    // ALSA's null device never blocks, and would hold a core for ever at real-time priority.
+    let (counted, is_paced) = (health.clone(), !device.id().is_ok_and(|id| id.id() == "null"));
     let render = move |output: &mut [T], info: &cpal::OutputCallbackInfo| {
+        if counted.callbacks.fetch_add(1, Relaxed) == 0 && is_paced && !priority::raise() {
+            counted.priority_refused.store(true, Relaxed);
+        }
         let stamp = info.timestamp();
         let mut heard_at =
             Instant::now() + stamp.playback.saturating_duration_since(stamp.callback);

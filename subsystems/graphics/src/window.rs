@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU32};
 
 use glam::{UVec2, Vec2};
-use triveni_vruta::{Address, DomainContext, GRAPHICS, LogLevel, Runtime};
+use triveni_vruta::{Address, DomainContext, GRAPHICS, LogLevel, Member, Runtime, Scope};
 
 use crate::{Canvas, Color, Form, Mark, Paint};
 
@@ -78,8 +78,11 @@ impl Window {
             size: UVec2::new(width, height),
             closed: AtomicBool::new(false),
         }));
-        let opened = window.clone();
-        window.0.address.edit(move |here| opened.with_canvas(here, |_, _| ()));
+        let (opened, scope) = (window.clone(), Scope::current());
+        window.0.address.edit(move |here| {
+            opened.with_canvas(here, |_, _| ());
+            scope.adopt(here, || Scoped(opened));
+        });
         window
     }
 
@@ -166,6 +169,18 @@ impl Window {
                 });
             work(&mut canvases[at], warned_of_overflow);
         });
+    }
+}
+
+struct Scoped(Window);
+
+impl Member for Scoped {
+    fn is_over(&self) -> bool {
+        self.0.0.closed.load(Relaxed)
+    }
+
+    fn release(&self, _: &DomainContext) {
+        self.0.close();
     }
 }
 

@@ -84,9 +84,9 @@ impl InputSubsystem {
         presets: Vec<(String, f32)>,
         control_port: Option<u16>,
     ) -> Option<Self> {
-        let handle = SubsystemHandle::claim(runtime, INPUT, Clock::Events)?;
+        let mut handle = SubsystemHandle::claim(runtime, INPUT, Clock::Events)?;
         let switchboard = Arc::new(Switchboard { presets, ..Switchboard::default() });
-        runtime.provide(&switchboard);
+        handle.provide(switchboard.clone());
         Some(Self { handle, switchboard, control_port })
     }
 
@@ -97,9 +97,7 @@ impl InputSubsystem {
 
     /// Runs the tasks that are due by `now`. Call it often, so that they wake on time with no events.
     pub fn advance(&mut self, now: Instant) {
-        if let Some(sample) = self.handle.runtime().heard().sample_at(now) {
-            self.handle.advance(sample);
-        }
+        self.handle.follow(now, |_, _| ());
     }
 
     /// Delivers an event at `sample`, or at the domain's present if that is later.

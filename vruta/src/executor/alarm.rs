@@ -4,7 +4,6 @@ use std::task::{Poll, Waker};
 
 use super::timers::{Due, Key};
 use crate::context::DomainContext;
-use crate::mail::Address;
 
 /// Wakes a future on a sample. Dropping it cancels the wake.
 #[derive(Default)]
@@ -19,7 +18,7 @@ struct Armed {
 impl Alarm {
     /// Wakes `waker` on `sample`, instead of whenever it was set for.
     pub fn set(&mut self, here: &DomainContext, waker: &Waker, sample: u64) {
-        self.arm(here, waker, Due::Sample(sample));
+        self.arm(here, waker, Due::Recheck(sample));
     }
 
     /// Cancels the wake, if one is set.
@@ -35,11 +34,13 @@ impl Alarm {
     #[inline]
     pub(crate) fn poll(&mut self, here: &DomainContext, waker: &Waker, due: Due) -> Poll<()> {
         let Some(armed) = self.0.filter(|armed| armed.domain == here.id()) else {
+            here.executor.note_progress();
             self.arm(here, waker, due);
             return Poll::Pending;
         };
         let mut timers = here.executor.timers.borrow_mut();
         let Some(sleeper) = timers.pending(armed.key) else {
+            here.executor.note_progress();
             self.0 = None;
             return Poll::Ready(());
         };
@@ -65,8 +66,8 @@ impl Armed {
         };
         if self.domain == here.id() {
             cancel(here);
-        } else if self.domain >> 16 == here.id() >> 16 {
-            Address::new(here.runtime().clone(), self.domain as u16).edit(cancel);
+        } else if let Some(home) = here.sibling(self.domain) {
+            home.edit(cancel);
         }
     }
 }

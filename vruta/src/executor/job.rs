@@ -1,5 +1,6 @@
 //! A task's two halves: the job that one domain owns, and the state that wakers and handles share.
 
+use std::any::{Any, TypeId};
 use std::fmt;
 use std::panic::Location;
 use std::pin::Pin;
@@ -12,15 +13,18 @@ use atomic_waker::AtomicWaker;
 use crossbeam_utils::atomic::AtomicCell;
 use once_cell::race::OnceBox;
 
-use super::task::{Task, TaskError};
+use super::task::{Task, TaskError, TaskHandle};
 use crate::context::DomainContext;
 use crate::domain::Domain;
 use crate::mail::{Address, Postmark};
 use crate::random::Stream;
 use crate::raw::ambient;
+use crate::raw::append_list::AppendList;
+use crate::raw::swap_cell::SwapCell;
 use crate::raw::thread_bound::ThreadBound;
 use crate::raw::wake_list::Linked;
 use crate::runtime::Runtime;
+use crate::scope::Scope;
 use crate::time::{Beat, Instant};
 
 /// The slot of a task that is on its way to a domain, or has ended.
@@ -32,19 +36,19 @@ pub type ResultCell<T> = Arc<AtomicCell<Option<Box<T>>>>;
 pub struct TaskState {
     pub(super) runtime: Arc<Runtime>,
     pub(super) origin: &'static Location<'static>,
-    /// The domain that has the job, or is about to. Only that domain touches `slot` and `cancelled`.
+    /// The domain that has the job, or is about to. Only that domain writes the next three.
     pub(super) home: AtomicU16,
     pub(super) slot: AtomicU32,
     pub(super) cancelled: AtomicBool,
+    pub(super) paused: AtomicBool,
+    name: Option<Arc<str>>,
+    /// What it has shared with `set_state`: one value of each type.
+    pub(super) shared: AppendList<(TypeId, SwapCell<Box<dyn Any + Send + Sync>>)>,
     pub(super) ending: OnceBox<(Postmark, Result<(), TaskError>)>,
     pub(super) joiner: AtomicWaker,
 }
 
 impl TaskState {
-    pub(super) fn is_cancelled(&self) -> bool {
-        self.cancelled.load(Relaxed)
-    }
-
     pub(super) fn is_at_home(&self, here: &DomainContext) -> bool {
         Arc::ptr_eq(&self.runtime, here.runtime())
             && self.home.load(Acquire) == here.address().index()
@@ -59,7 +63,10 @@ impl TaskState {
 
 impl fmt::Display for TaskState {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "the task spawned at {}", self.origin)
+        match &self.name {
+            Some(name) => write!(f, "the task {name:?}"),
+            None => write!(f, "the task spawned at {}", self.origin),
+        }
     }
 }
 
@@ -89,7 +96,9 @@ pub struct Job<B: ?Sized = dyn Body> {
     pub state: Ender,
     pub waker: Waker,
     pub stream: Stream,
-    /// A sample, and the turns taken on it.
+    pub scope: Scope,
+    pub is_local: bool,
+    /// The domain's `progress`, and the turns taken at it.
     pub turns: (u64, u32),
     pub body: B,
 }
@@ -160,12 +169,42 @@ pub fn spawn<F>(domain: Domain, future: F) -> Task<F::Output>
 where
     F: IntoFuture<IntoFuture: Send + 'static, Output: Send + 'static>,
 {
-    start(domain, Box::pin(future.into_future()))
+    start(domain, Identity::of_caller(), Box::pin(future.into_future()))
+}
+
+/// Like [`spawn`], for a task that faults and the watchdog call by this name and origin.
+pub fn spawn_as<F>(
+    name: Arc<str>,
+    origin: &'static Location<'static>,
+    domain: Domain,
+    future: F,
+) -> Task<F::Output>
+where
+    F: IntoFuture<IntoFuture: Send + 'static, Output: Send + 'static>,
+{
+    start(
+        domain,
+        Identity { name: Some(name), origin, is_local: false },
+        Box::pin(future.into_future()),
+    )
+}
+
+struct Identity {
+    name: Option<Arc<str>>,
+    origin: &'static Location<'static>,
+    is_local: bool,
+}
+
+impl Identity {
+    #[track_caller]
+    fn of_caller() -> Self {
+        Self { name: None, origin: Location::caller(), is_local: false }
+    }
 }
 
 /// Like [`spawn`], for a future that is not `Send`: `build` makes it on the domain's own thread.
 ///
-/// Such a task stays on that thread. If the domain is later driven by another, the task ends with
+/// Such a task cannot hop. If the domain is later driven by another, the task ends with
 /// an error.
 #[track_caller]
 pub fn spawn_local<F>(domain: Domain, build: impl FnOnce() -> F + Send + 'static) -> Task<F::Output>
@@ -176,6 +215,7 @@ where
     let mut built: Option<ThreadBound<Pin<Box<F>>>> = None;
     start(
         domain,
+        Identity { is_local: true, ..Identity::of_caller() },
         std::future::poll_fn(move |cx| {
             built = built.take().or_else(|| Some(ThreadBound::new(Box::pin(build.take()?()))));
             match built.as_mut().and_then(ThreadBound::get_mut) {
@@ -189,12 +229,16 @@ where
 #[track_caller]
 fn start<T: Send + 'static>(
     domain: Domain,
+    Identity { name, origin, is_local }: Identity,
     future: impl Future<Output = T> + Unpin + Send + 'static,
 ) -> Task<T> {
     let address = Address::of_tasks(Runtime::current("spawn"), domain.tasks());
     let state = Linked::new(TaskState {
         runtime: address.runtime().clone(),
-        origin: Location::caller(),
+        origin,
+        name,
+        paused: AtomicBool::new(false),
+        shared: AppendList::default(),
         home: AtomicU16::new(address.index()),
         slot: AtomicU32::new(NOWHERE),
         cancelled: AtomicBool::new(false),
@@ -203,8 +247,8 @@ fn start<T: Send + 'static>(
     });
     // A child goes on from its parent's turns, so that an endless chain of spawns is caught too.
     let parent = DomainContext::try_current(|here| {
-        let inherits = here.address() == &address && here.executor.running().is_some();
-        inherits.then(|| (Box::new(here.moment()), (here.sample(), here.executor.turns.get())))
+        let inherits = here.address() == &address && here.executor.running.get().is_some();
+        inherits.then(|| (Box::new(here.moment()), (here.progress(), here.executor.turns.get())))
     });
     let (born, turns) = parent.flatten().unzip();
     let result = ResultCell::default();
@@ -212,9 +256,14 @@ fn start<T: Send + 'static>(
         state: Ender(state.clone()),
         waker: Waker::from(state.clone()),
         stream: Stream::fork(),
+        scope: Scope::current(),
+        is_local,
         turns: turns.unwrap_or_default(),
         body: Running { work: Some((future, result.clone())), born },
     });
-    address.edit(move |home| home.executor.adopt(job));
+    address.edit(move |home| {
+        job.scope.adopt(home, || TaskHandle(job.state.clone()));
+        home.executor.adopt(job);
+    });
     Task::new(state, result)
 }

@@ -7,25 +7,27 @@
 //! - a panic, or a loop that never lets time pass, ends only its own task.
 
 mod alarm;
+mod hop;
 mod job;
 mod task;
 mod timers;
 
 use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::Ordering::{Relaxed, Release};
 use std::task::{Context, Poll, Waker};
 
 use slab::Slab;
 
 pub use alarm::Alarm;
-pub use job::{TaskState, spawn, spawn_local};
-pub use task::{Task, TaskError, TaskHandle};
+pub use hop::hop;
+pub use job::{TaskState, spawn, spawn_as, spawn_local};
+pub use task::{Task, TaskError, TaskHandle, set_state};
 pub use timers::Due;
 
 use crate::context::DomainContext;
 use crate::faults::Fault;
-use crate::mail::Port;
+use crate::mail::{Address, Port};
 use job::Job;
 use timers::{Sleeper, Timers};
 
@@ -39,6 +41,10 @@ pub struct Executor {
     running: Cell<Option<(u32, usize)>>,
     /// The turns that it has had on this sample.
     turns: Cell<u32>,
+    /// Whether it has ended or begun a wait in this turn, rather than only looked at one.
+    progressed: Cell<bool>,
+    /// The domain that it has asked to move to.
+    hop: Cell<Option<u16>>,
 }
 
 #[derive(Default)]
@@ -52,6 +58,8 @@ struct Tasks {
 }
 
 struct Slot {
+    id: u64,
+    state: job::Shared,
     /// Absent while it is being polled.
     job: Option<Box<Job>>,
     ready: bool,
@@ -73,16 +81,32 @@ impl Tasks {
 impl Executor {
     pub fn new(start: u64) -> Self {
         let timers = RefCell::new(Timers::new(start));
-        Self { tasks: RefCell::default(), timers, running: Cell::new(None), turns: Cell::new(0) }
+        Self {
+            tasks: RefCell::default(),
+            timers,
+            running: Cell::new(None),
+            turns: Cell::new(0),
+            progressed: Cell::new(false),
+            hop: Cell::new(None),
+        }
     }
 
     pub fn len(&self) -> usize {
         self.tasks.borrow().slots.len()
     }
 
-    /// The running task's slot.
-    pub fn running(&self) -> Option<u32> {
-        self.running.get().map(|(slot, _)| slot)
+    /// How many tasks are due and have not run yet.
+    pub fn ready(&self) -> usize {
+        self.tasks.borrow().ready.len()
+    }
+
+    /// A number for the running task that no other task in this domain has had, or else 0.
+    pub fn running_id(&self) -> u64 {
+        self.running.get().map_or(0, |(slot, _)| self.tasks.borrow().slots[slot as usize].id)
+    }
+
+    fn running_task(&self) -> Option<job::Shared> {
+        Some(self.tasks.borrow().slots.get(self.running.get()?.0 as usize)?.state.clone())
     }
 
     fn adopt(&self, job: Box<Job>) {
@@ -90,7 +114,13 @@ impl Executor {
         tasks.waits += 1;
         let (slot, since) = (tasks.slots.vacant_key() as u32, tasks.waits);
         job.state.value.slot.store(slot, Relaxed);
-        tasks.slots.insert(Slot { job: Some(job), ready: false, since });
+        tasks.slots.insert(Slot {
+            id: since,
+            state: job.state.clone(),
+            job: Some(job),
+            ready: false,
+            since,
+        });
         tasks.make_ready(slot);
     }
 
@@ -117,15 +147,29 @@ impl Executor {
 
     /// Wakes the tasks whose timers are due on the sample that the domain has reached.
     pub fn fire_timers(&self, here: &DomainContext) {
-        let mut foreign = Vec::new();
-        let mut tasks = self.tasks.borrow_mut();
-        let ordered =
-            self.timers.borrow_mut().fire(&here.tempo.borrow(), here.sample(), |sleeper| {
-                match sleeper {
-                    Sleeper::Task(slot) => tasks.make_ready(slot),
-                    Sleeper::Waker(waker) => foreign.push(waker),
-                }
-            });
+        self.fire(here, |timers, wake| timers.fire(&here.tempo.borrow(), here.sample(), wake));
+    }
+
+    /// Wakes the tasks that wait for this event.
+    pub fn fire_event_timers(&self, here: &DomainContext, event: u64) {
+        self.fire(here, |timers, wake| {
+            timers.fire_event(event, wake);
+            false
+        });
+    }
+
+    /// `fire` says whether it woke its sleepers in the order in which they began to wait.
+    #[inline]
+    fn fire(
+        &self,
+        here: &DomainContext,
+        fire: impl FnOnce(&mut Timers, &mut dyn FnMut(Sleeper)) -> bool,
+    ) {
+        let (mut foreign, mut tasks) = (Vec::new(), self.tasks.borrow_mut());
+        let ordered = fire(&mut self.timers.borrow_mut(), &mut |sleeper| match sleeper {
+            Sleeper::Task(slot) => tasks.make_ready(slot),
+            Sleeper::Waker(waker) => foreign.push(waker),
+        });
         tasks.unordered |= !ordered;
         drop(tasks);
         foreign.into_iter().for_each(|waker| here.contain("a waker", || waker.wake()));
@@ -149,21 +193,30 @@ impl Executor {
             let Some(job) = task.job.take() else { continue };
             drop(tasks);
 
-            activity.polls.store(activity.polls.load(Relaxed) + 1, Relaxed);
-            activity.running.store(Some(job.state.value.origin));
+            let watched = activity.watch(job.state.value.origin);
             let job = self.give_turn(here, slot, job);
+            drop(watched);
 
             tasks = self.tasks.borrow_mut();
             if job.is_some() {
-                tasks.waits += 1;
-                let since = tasks.waits;
-                let task = &mut tasks.slots[slot as usize];
-                (task.job, task.since) = (job, since);
-            } else if tasks.slots.remove(slot as usize).ready {
-                tasks.ready.retain(|&listed| listed != slot);
+                let Tasks { slots, waits, .. } = &mut *tasks;
+                let task = &mut slots[slot as usize];
+                task.job = job;
+                if self.progressed.take() || task.since == task.id {
+                    *waits += 1;
+                    task.since = *waits;
+                }
+            } else {
+                let gone = tasks.slots.remove(slot as usize);
+                if gone.ready {
+                    tasks.ready.retain(|&listed| listed != slot);
+                }
+                // This may drop the state that the task shared, and so run its user's code.
+                drop(tasks);
+                here.contain("a task's state", || drop(gone));
+                tasks = self.tasks.borrow_mut();
             }
         }
-        activity.running.store(None);
         here.stream.set(own_stream);
         here.forget_fraction();
     }
@@ -171,33 +224,66 @@ impl Executor {
     /// Polls a task, and hands it back if it stays in this domain.
     #[inline]
     fn give_turn(&self, here: &DomainContext, slot: u32, mut job: Box<Job>) -> Option<Box<Job>> {
+        let is_cancelled = job.state.value.cancelled.load(Relaxed) || job.scope.has_ended(here);
+        self.progressed.set(false);
+        if job.state.value.paused.load(Relaxed) && !is_cancelled {
+            return Some(job);
+        }
         here.forget_fraction();
         here.stream.set(job.stream);
+        std::mem::swap(&mut job.scope, &mut here.scope.borrow_mut());
         self.running.set(Some((slot, job.waker.data().addr())));
-        self.turns.set(if job.turns.0 == here.sample() { job.turns.1 } else { 0 });
+        self.turns.set(if job.turns.0 == here.progress() { job.turns.1 } else { 0 });
 
-        let outcome = if job.state.value.is_cancelled() {
-            Poll::Ready(Err(TaskError::Cancelled))
+        let ending = if is_cancelled {
+            Some(Err(TaskError::Cancelled))
         } else {
-            let polled = here.catcher.catch(|| {
-                self.spend();
-                job.body.poll(here, &mut Context::from_waker(&job.waker))
-            });
-            match polled {
-                Ok(poll) => poll.map(Ok),
-                Err(message) => Poll::Ready(Err(name_panic(here, &job.state.value, message))),
+            match here.catcher.catch(|| self.poll(here, &mut job)) {
+                Ok(poll) => poll.is_ready().then_some(Ok(())),
+                Err(message) => Some(Err(name_panic(here, &job.state.value, message))),
             }
         };
-        (job.stream, job.turns) = (here.stream.get(), (here.sample(), self.turns.get()));
-        let job = match outcome {
-            Poll::Pending => Some(job),
-            Poll::Ready(result) => {
-                job.finish(here, result);
+        if self.turns.get() > TURNS_PER_SAMPLE {
+            // The voices of a runaway loop would be too many to compute.
+            here.graph().disown(self.running_id(), here.sample());
+        }
+        let (has_ended, hop) = (ending.is_some(), self.hop.take());
+        ending.into_iter().for_each(|result| job.finish(here, result));
+        (job.stream, job.turns) = (here.stream.get(), (here.progress(), self.turns.get()));
+        std::mem::swap(&mut job.scope, &mut here.scope.borrow_mut());
+        self.running.set(None);
+        match hop {
+            _ if has_ended => None,
+            Some(index) => {
+                Self::send_away(Address::new(here.runtime().clone(), index), job);
                 None
             }
-        };
-        self.running.set(None);
-        job
+            None => Some(job),
+        }
+    }
+
+    #[inline]
+    fn poll(&self, here: &DomainContext, job: &mut Job) -> Poll<()> {
+        self.spend();
+        self.hop.set(None);
+        let poll = job.body.poll(here, &mut Context::from_waker(&job.waker));
+        assert!(
+            !(job.is_local && self.hop.get().is_some()),
+            "a task from `spawn_local` cannot hop"
+        );
+        poll
+    }
+
+    #[cold]
+    fn send_away(to: Address, job: Box<Job>) {
+        job.state.value.slot.store(job::NOWHERE, Relaxed);
+        job.state.value.home.store(to.index(), Release);
+        to.edit(move |home| home.executor.adopt(job));
+    }
+
+    #[inline]
+    pub fn note_progress(&self) {
+        self.progressed.set(true);
     }
 
     #[inline]
@@ -206,7 +292,7 @@ impl Executor {
         assert!(
             self.turns.get() <= TURNS_PER_SAMPLE,
             "it took {TURNS_PER_SAMPLE} turns without letting time pass; \
-             a loop needs a wait that is longer than zero"
+             a loop needs a wait that is longer than zero (a `Gate` passes at once; a `Trigger` waits)"
         );
     }
 
@@ -232,10 +318,10 @@ impl Executor {
 
 #[cold]
 fn name_panic(here: &DomainContext, task: &TaskState, message: String) -> TaskError {
-    let (domain, seconds) = (here.address().domain(), here.time().seconds());
+    let (domain, seconds) = (here.address(), here.time().seconds());
     here.runtime().report(
         Fault::Panic,
-        format_args!("{task} on {domain:?} panicked at {seconds:.3} s and has ended: {message}"),
+        format_args!("{task} on {domain} panicked at {seconds:.3} s and has ended: {message}"),
     );
     TaskError::Panicked(message)
 }

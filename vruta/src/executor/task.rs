@@ -1,14 +1,18 @@
 //! Handles to tasks.
 
+use std::any::{Any, TypeId};
 use std::fmt;
 use std::pin::Pin;
 use std::sync::atomic::Ordering::{Acquire, Relaxed};
-use std::task::{Context, Poll};
+use std::task::{Context, Poll, ready};
 
 use super::Alarm;
 use super::job::{ResultCell, Shared};
 use crate::context::DomainContext;
+use crate::domain::Domain;
 use crate::mail::Address;
+use crate::raw::swap_cell::{Disposal, SwapCell};
+use crate::scope::Member;
 
 /// Why a task gave no result.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -24,7 +28,8 @@ pub enum TaskError {
 
 /// A running task. Await it, from any domain, for its result. Dropping it leaves the task running.
 ///
-/// There is one result, so this cannot be cloned; its [`handle`](Self::handle) can.
+/// There is one result, so this cannot be cloned; its [`handle`](Self::handle) can. It has all
+/// of a [`TaskHandle`]'s methods, such as `cancel`.
 pub struct Task<T> {
     handle: TaskHandle,
     result: ResultCell<T>,
@@ -36,19 +41,17 @@ impl<T> Task<T> {
         Self { handle: TaskHandle(state), result, alarm: Alarm::default() }
     }
 
-    /// Ends the task where it waits, and drops its future. See [`TaskHandle::cancel`].
-    pub fn cancel(&self) {
-        self.handle.cancel();
-    }
-
-    /// Whether it has returned, panicked or been cancelled.
-    pub fn is_finished(&self) -> bool {
-        self.handle.is_finished()
-    }
-
     /// A handle that can be cloned.
     pub fn handle(&self) -> TaskHandle {
         self.handle.clone()
+    }
+}
+
+impl<T> std::ops::Deref for Task<T> {
+    type Target = TaskHandle;
+
+    fn deref(&self) -> &TaskHandle {
+        &self.handle
     }
 }
 
@@ -60,13 +63,7 @@ impl<T> Future for Task<T> {
         let state = &handle.0.value;
         state.joiner.register(cx.waker());
         let Some((postmark, ending)) = state.ending.get() else { return Poll::Pending };
-        let on_its_way = DomainContext::try_current(|here| {
-            postmark.resume(here);
-            postmark.due(here).map(|sample| alarm.set(here, cx.waker(), sample))
-        });
-        if on_its_way.flatten().is_some() {
-            return Poll::Pending;
-        }
+        ready!(postmark.poll(alarm, cx.waker()));
         Poll::Ready(ending.clone().map(|()| *result.take().expect("this task was already awaited")))
     }
 }
@@ -79,7 +76,7 @@ impl<T> fmt::Debug for Task<T> {
 
 /// Controls a task from any thread.
 #[derive(Clone)]
-pub struct TaskHandle(Shared);
+pub struct TaskHandle(pub(super) Shared);
 
 impl TaskHandle {
     /// Ends the task where it waits, and drops its future. From the task's own domain this takes
@@ -89,6 +86,37 @@ impl TaskHandle {
             task.0.value.cancelled.store(true, Relaxed);
             home.executor.wake(&task.0.value);
         });
+    }
+
+    /// Gives the task no turn until it is resumed. A wait that ends meanwhile is held, and the task
+    /// then goes on from the instant of the resume. Its children and voices are not paused.
+    pub fn pause(&self) {
+        self.command(|task, _| task.0.value.paused.store(true, Relaxed));
+    }
+
+    /// Lets a paused task go on.
+    pub fn resume(&self) {
+        self.command(|task, home| {
+            if task.0.value.paused.swap(false, Relaxed) {
+                home.executor.wake(&task.0.value);
+            }
+        });
+    }
+
+    /// Whether a pause has landed, and no resume since.
+    pub fn is_paused(&self) -> bool {
+        self.0.value.paused.load(Relaxed)
+    }
+
+    /// The domain that it is in, or is on its way to.
+    pub fn domain(&self) -> Domain {
+        Domain::whole(self.0.value.home.load(Acquire))
+    }
+
+    /// The last value of this type that the task gave to [`set_state`]. It stays after the task ends.
+    pub fn state<T: Any + Clone>(&self) -> Option<T> {
+        let (_, cell) = self.0.value.shared.iter().find(|(kind, _)| *kind == TypeId::of::<T>())?;
+        cell.load().downcast_ref().cloned()
     }
 
     /// Whether it has returned, panicked or been cancelled, as far as the caller's domain has heard.
@@ -105,6 +133,32 @@ impl TaskHandle {
             if task.0.value.is_at_home(here) { command(&task, here) } else { task.command(command) }
         });
     }
+}
+
+impl Member for TaskHandle {
+    fn is_over(&self) -> bool {
+        self.0.value.ending.get().is_some()
+    }
+
+    fn release(&self, _: &DomainContext) {
+        self.cancel();
+    }
+}
+
+/// Shares a value with whoever holds the running task's handle, on any thread: see
+/// [`TaskHandle::state`]. A task has one value of each type. Neither side ever waits for the other.
+#[track_caller]
+pub fn set_state<T: Any + Clone + Send + Sync>(value: T) {
+    let Some(task) = DomainContext::try_current(|here| here.executor.running_task()).flatten()
+    else {
+        panic!("set_state() shares a task's state: use it in a task");
+    };
+    let (kind, mut value) =
+        (TypeId::of::<T>(), Some(Box::new(value) as Box<dyn Any + Send + Sync>));
+    let new =
+        || (kind, SwapCell::new(value.take().unwrap_or_else(|| Box::new(())), Disposal::Anywhere));
+    let (_, cell) = task.value.shared.find_or_add(|(known, _)| *known == kind, new);
+    value.into_iter().for_each(|value| cell.store(value));
 }
 
 impl fmt::Debug for TaskHandle {

@@ -1,6 +1,6 @@
 //! Deadlines. Near ones sit in a wheel with one bucket per sample, so setting and firing take
-//! constant time. Far ones wait in a heap until the wheel reaches them, and those in beats in
-//! another, since the tempo decides where they fall.
+//! constant time. Far ones wait in a heap until the wheel reaches them. Those in beats, bars
+//! and events have a heap each, since it is not yet known on which samples they will fall.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -8,7 +8,7 @@ use std::task::Waker;
 
 use slab::Slab;
 
-use crate::time::{Beat, TempoMap};
+use crate::time::{Beat, Measure, TempoMap};
 
 const WHEEL: usize = 4096;
 const NONE: u32 = u32::MAX;
@@ -17,7 +17,10 @@ const NONE: u32 = u32::MAX;
 #[derive(Clone, Copy, PartialEq)]
 pub enum Due {
     Sample(u64),
-    Beat(Beat),
+    /// On a sample, to look again at something that has been awaited for longer.
+    Recheck(u64),
+    Music(Measure, Beat),
+    Event(u64),
 }
 
 pub enum Sleeper {
@@ -39,6 +42,7 @@ struct Timer {
     /// The next in its bucket.
     next: u32,
     in_heap: bool,
+    is_recheck: bool,
 }
 
 pub struct Timers {
@@ -50,7 +54,11 @@ pub struct Timers {
     buckets: Box<[(u32, u32); WHEEL]>,
     occupied: [u64; WHEEL / 64],
     far: BinaryHeap<Reverse<(u64, Key)>>,
-    beats: BinaryHeap<Reverse<(Beat, Key)>>,
+    /// By `Measure`.
+    music: [BinaryHeap<Reverse<(Beat, Key)>>; 2],
+    /// The first sample on which one of those is due, as found under a version of the tempo map.
+    first_music: Option<(u64, u64)>,
+    events: BinaryHeap<Reverse<(u64, Key)>>,
     cancelled_in_heaps: usize,
 }
 
@@ -63,7 +71,9 @@ impl Timers {
             buckets: Box::new([(NONE, NONE); WHEEL]),
             occupied: [0; WHEEL / 64],
             far: BinaryHeap::new(),
-            beats: BinaryHeap::new(),
+            music: Default::default(),
+            first_music: None,
+            events: BinaryHeap::new(),
             cancelled_in_heaps: 0,
         }
     }
@@ -72,13 +82,24 @@ impl Timers {
     #[inline]
     pub fn set(&mut self, due: Due, sleeper: Sleeper) -> Key {
         self.serial += 1;
-        let timer =
-            Timer { serial: self.serial, sleeper: Some(sleeper), next: NONE, in_heap: true };
+        let timer = Timer {
+            serial: self.serial,
+            sleeper: Some(sleeper),
+            next: NONE,
+            in_heap: true,
+            is_recheck: matches!(due, Due::Recheck(_)),
+        };
         let key = Key { serial: self.serial, entry: self.timers.insert(timer) as u32 };
         match due {
-            Due::Sample(sample) if sample < self.horizon() => self.link(sample, key.entry),
-            Due::Sample(sample) => self.far.push(Reverse((sample, key))),
-            Due::Beat(beat) => self.beats.push(Reverse((beat, key))),
+            Due::Sample(sample) | Due::Recheck(sample) if sample < self.horizon() => {
+                self.link(sample, key.entry)
+            }
+            Due::Sample(sample) | Due::Recheck(sample) => self.far.push(Reverse((sample, key))),
+            Due::Music(measure, position) => {
+                self.music[measure as usize].push(Reverse((position, key)));
+                self.first_music = None;
+            }
+            Due::Event(event) => self.events.push(Reverse((event, key))),
         }
         key
     }
@@ -94,25 +115,28 @@ impl Timers {
         let timer = self.timer(key)?;
         let sleeper = timer.sleeper.take()?;
         self.cancelled_in_heaps += usize::from(timer.in_heap);
-        if self.cancelled_in_heaps > 32 + (self.far.len() + self.beats.len()) / 2 {
+        let in_heaps =
+            self.far.len() + self.music[0].len() + self.music[1].len() + self.events.len();
+        if self.cancelled_in_heaps > 32 + in_heaps / 2 {
             let timers = &mut self.timers;
             let mut keep = |key: Key| {
                 let live = timers[key.entry as usize].sleeper.is_some();
                 live || timers.try_remove(key.entry as usize).is_none()
             };
             self.far.retain(|timer| keep(timer.0.1));
-            self.beats.retain(|timer| keep(timer.0.1));
-            self.cancelled_in_heaps = 0;
+            self.events.retain(|timer| keep(timer.0.1));
+            self.music.iter_mut().for_each(|heap| heap.retain(|timer| keep(timer.0.1)));
+            (self.cancelled_in_heaps, self.first_music) = (0, None);
         }
         Some(sleeper)
     }
 
     /// The first sample before `end` on which a timer is due.
     #[inline]
-    pub fn next(&self, tempo: &TempoMap, end: u64) -> Option<u64> {
+    pub fn next(&mut self, tempo: &TempoMap, end: u64) -> Option<u64> {
         let far = || self.far.peek().map(|timer| timer.0.0);
         let by_sample = self.next_in_wheel(end).or_else(far).unwrap_or(u64::MAX);
-        let by_beat = self.next_beat(tempo).unwrap_or(u64::MAX).max(self.now);
+        let by_beat = self.first_music(tempo).max(self.now);
         Some(by_sample.min(by_beat)).filter(|&sample| sample < end)
     }
 
@@ -130,19 +154,36 @@ impl Timers {
         let bucket = sample as usize % WHEEL;
         self.occupied[bucket / 64] &= !(1 << (bucket % 64));
         let mut entry = std::mem::replace(&mut self.buckets[bucket], (NONE, NONE)).0;
+        let mut ordered = true;
         while entry != NONE {
             let timer = self.timers.remove(entry as usize);
-            entry = timer.next;
+            (entry, ordered) = (timer.next, ordered && !timer.is_recheck);
             timer.sleeper.into_iter().for_each(&mut wake);
         }
-        let mut ordered = true;
-        while self.next_beat(tempo).is_some_and(|due| due <= sample) {
-            let Some(Reverse((_, key))) = self.beats.pop() else { break };
-            self.left_heap(key);
-            self.timers.remove(key.entry as usize).sleeper.into_iter().for_each(&mut wake);
-            ordered = false;
+        if self.first_music(tempo) <= sample {
+            for measure in [Measure::Beats, Measure::Bars] {
+                while self.first_in(measure, tempo) <= sample
+                    && let Some(Reverse((_, key))) = self.music[measure as usize].pop()
+                {
+                    self.take_from_heap(key).into_iter().for_each(&mut wake);
+                }
+            }
+            (ordered, self.first_music) = (false, None);
         }
         ordered
+    }
+
+    /// Fires the timers that wait for this event or an earlier one.
+    pub fn fire_event(&mut self, event: u64, mut wake: impl FnMut(Sleeper)) {
+        while let Some(&Reverse((_, key))) = self.events.peek().filter(|timer| timer.0.0 <= event) {
+            self.events.pop();
+            self.take_from_heap(key).into_iter().for_each(&mut wake);
+        }
+    }
+
+    fn take_from_heap(&mut self, key: Key) -> Option<Sleeper> {
+        self.left_heap(key);
+        self.timers.remove(key.entry as usize).sleeper
     }
 
     #[inline]
@@ -160,8 +201,20 @@ impl Timers {
     }
 
     #[inline]
-    fn next_beat(&self, tempo: &TempoMap) -> Option<u64> {
-        self.beats.peek().map(|timer| tempo.instant_at(timer.0.0).sample())
+    fn first_music(&mut self, tempo: &TempoMap) -> u64 {
+        match self.first_music {
+            Some((version, sample)) if version == tempo.version => sample,
+            _ => {
+                let sample =
+                    self.first_in(Measure::Beats, tempo).min(self.first_in(Measure::Bars, tempo));
+                self.first_music.insert((tempo.version, sample)).1
+            }
+        }
+    }
+
+    fn first_in(&self, measure: Measure, tempo: &TempoMap) -> u64 {
+        let first = self.music[measure as usize].peek();
+        first.map_or(u64::MAX, |timer| tempo.instant_at(tempo.beat_of(measure, timer.0.0)).sample())
     }
 
     #[inline]

@@ -41,8 +41,13 @@ pub trait Batch: Any + Send {
     fn render_together(&mut self, job: Together<'_>) -> Lanes;
     /// The register in which [`render_together`](Self::render_together) leaves a channel.
     fn output(&self, channel: usize) -> usize;
-    /// Computes the rest of the quantum for one lane, and says whether it was all finite.
+    /// Computes part of the quantum for one lane, and says whether it was all finite.
     fn render_alone(&mut self, job: Alone<'_>) -> bool;
+    /// Whether it can compute without keeping its new state. If not, it holds one voice, and is asked
+    /// for each sample of a quantum once, in one piece or several.
+    fn is_reversible(&self) -> bool {
+        true
+    }
     /// The fewest voices for which computing them together is the faster way.
     fn worth_together(&self) -> u32;
     /// When a voice ends, as far as can be told.
@@ -71,15 +76,15 @@ pub struct Together<'a> {
 pub struct Alone<'a> {
     /// The lane to compute.
     pub lane: usize,
-    /// The offset in the quantum at which to begin.
-    pub from: usize,
+    /// The offsets in the quantum to compute. For a reversible batch, they run to its end.
+    pub frames: std::ops::Range<usize>,
     /// Whether to keep the voice's new state. A peek does not.
     pub commit: bool,
     /// What the lane reads.
     pub feeds: Feeds<'a>,
     /// Scratch memory.
     pub workspace: &'a mut Workspace,
-    /// A quantum for each channel, to be filled from `from` on.
+    /// A quantum for each channel, of which those frames are to be filled.
     pub output: &'a mut [f32],
 }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Release;
 
-use super::node::{Body, NodeId};
+use super::node::{Body, Node, NodeId};
 use super::source::{Edge, Shared};
 use super::{EndQuery, Graph, Lanes, NEVER, NodeState};
 use crate::faults::Fault;
@@ -25,6 +25,7 @@ impl Graph {
                 // A voice that has not made a sound has nothing to fade.
                 let has_sounded = tick > node.starts_at;
                 node.stops_at = tick;
+                shared.stops_at.store(sample, Release);
                 shared.publish_state(NodeState::Stopping);
                 self.set_apart(id);
                 self.touch(id);
@@ -35,6 +36,20 @@ impl Graph {
                 self.retire(id);
             }
             _ => {}
+        }
+    }
+
+    /// Ends, unheard, the voices that a task has started at `sample`.
+    pub(crate) fn disown(&mut self, task: u64, sample: u64) {
+        let tick = self.tick_of(sample);
+        let started =
+            self.nodes.iter().filter(|(_, node)| (node.parent, node.starts_at) == (task, tick));
+        for id in started.map(|(id, _)| id).collect::<Vec<_>>() {
+            if self.nodes.get(id).is_some_and(|node| matches!(node.body, Body::Voice { .. })) {
+                self.touch(id);
+                self.set_end(id, tick);
+                self.retire(id);
+            }
         }
     }
 
@@ -108,10 +123,22 @@ impl Graph {
         self.batches[batch].due = due;
     }
 
+    pub(super) fn retire_doomed(&mut self) {
+        let mut doomed = std::mem::take(&mut self.doomed);
+        for id in doomed.drain(..) {
+            // It may have gone already, with the last of its readers, and left its place to another.
+            let is_over =
+                |node: &Node| matches!(node.body, Body::Voice { .. }) && node.ends_at <= self.start;
+            if self.nodes.get(id).is_some_and(is_over) {
+                self.retire(id);
+            }
+        }
+        self.doomed = doomed;
+    }
+
     /// Takes a node that is over out of the graph. Its record stays while anything refers to it.
-    pub(super) fn retire(&mut self, id: NodeId) {
-        // It may have gone already, with the last of its readers.
-        let Some(node) = self.nodes.get(id) else { return };
+    fn retire(&mut self, id: NodeId) {
+        let node = &self.nodes[id];
         let sample = self.sample_of(node.ends_at);
         if let Some(log) = node.shared.edges.get().filter(|_| node.last > 0.0) {
             log.push(Edge { sample, level: false, is_first: false });

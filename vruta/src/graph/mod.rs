@@ -9,9 +9,13 @@
 //! that node and its inputs without keeping their new state, and does so again if an edit changes
 //! them. Looking at a node therefore never changes what is heard, nor delays an edit.
 //!
+//! A user's own node cannot be wound back. A peek computes it for good, but only up to the *horizon*:
+//! the next sample on which a timed wait ends.
+//!
 //! What a node computes is a [`Batch`]'s business; `triveni-nodes` supplies those.
 
 mod batch;
+mod edge_wait;
 mod ending;
 mod mix;
 mod node;
@@ -28,9 +32,10 @@ use smallvec::SmallVec;
 
 pub use batch::{Alone, Batch, End, EndQuery, Feed, Feeds, Register, Together, Wide, Workspace};
 pub use batch::{LANES, Lanes, NEVER};
+pub use edge_wait::EdgeWait;
 pub use mix::Mix;
 pub use source::{NodeState, Source};
-pub use wait::{EdgeWait, EndWait};
+pub use wait::EndWait;
 pub use watch::Test;
 
 use crate::mail::Address;
@@ -69,6 +74,9 @@ pub struct Graph {
     /// Counts edits and openings, so that a peek can tell whether it is stale.
     epoch: u64,
     opening_epoch: u64,
+    /// The offset that peeks need to reach, and how many batches that matters to.
+    horizon: usize,
+    irreversible: usize,
     watches: watch::Watches,
 
     workspace: Workspace,
@@ -115,6 +123,8 @@ impl Graph {
             endings_changed: false,
             epoch: 1,
             opening_epoch: 1,
+            horizon: 0,
+            irreversible: 0,
             watches: watch::Watches::default(),
             workspace: Workspace::new(quantum),
             lone: Vec::new(),
@@ -152,8 +162,9 @@ impl Graph {
             let inside = frames.take_while(|&(_, at)| at < end);
             self.frames = inside.map(|(frame, at)| (frame, (at - sample) as usize)).collect();
         }
+        self.retire_doomed();
         self.open_params();
-        self.open_mirrors();
+        self.read_mirrors();
     }
 
     /// Computes the ticks of frames that were merged away, so that frame-rate nodes keep time.

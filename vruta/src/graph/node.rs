@@ -37,6 +37,8 @@ pub struct Node {
     pub readers: u32,
     pub inputs: SmallVec<[NodeId; 2]>,
 
+    /// The task that started it, if that is in this domain.
+    pub parent: u64,
     pub starts_at: u64,
     pub stops_at: u64,
     pub ends_at: u64,
@@ -48,6 +50,8 @@ pub struct Node {
     pub tap: Box<[f32]>,
     /// The previous quantum's last sample.
     pub last: f32,
+    /// How much of `tap` peeks have computed for good, if its batch is not reversible.
+    pub settled: usize,
 
     /// Epochs: of its last edit, of the newest edit that its tap reflects, and of its last peek.
     pub edited: u64,
@@ -64,6 +68,7 @@ impl Node {
             body,
             readers: 0,
             inputs: SmallVec::new(),
+            parent: 0,
             starts_at: 0,
             stops_at: NEVER,
             ends_at: NEVER,
@@ -71,6 +76,7 @@ impl Node {
             steady: Some(value),
             tap: Box::default(),
             last: value,
+            settled: 0,
             edited: 0,
             version: 0,
             peeked: 0,
@@ -195,7 +201,12 @@ impl Graph {
         id
     }
 
-    pub(super) fn open_mirrors(&mut self) {
+    /// Takes the values of other domains' nodes for this quantum.
+    pub(crate) fn read_mirrors(&mut self) {
+        if !self.mirrors.is_empty() {
+            self.epoch += 1;
+            self.opening_epoch = self.epoch;
+        }
         for &id in &self.mirrors {
             let node = &mut self.nodes[id];
             node.steady = Some(node.shared.read(self.clock, self.opened_at));
@@ -228,7 +239,10 @@ impl Graph {
             };
             match node.body {
                 Body::Voice { .. } if node.shared.kind == Kind::Heard => continue,
-                Body::Voice { .. } => candidates.extend(self.unseat(id)),
+                Body::Voice { .. } => {
+                    node.shared.publish_ended(self.opened_at);
+                    candidates.extend(self.unseat(id));
+                }
                 Body::Mirror(_) => self.mirrors.retain(|&mirror| mirror != id),
                 Body::Param(ramp) if ramp.is_listed => self.moving.retain(|&param| param != id),
                 Body::Param(_) | Body::Awaited | Body::Ended => {}

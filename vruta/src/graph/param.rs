@@ -51,6 +51,7 @@ impl Graph {
         let (id, begins) = (self.find(shared), self.tick_of(sample));
         let node = &mut self.nodes[id];
         let Body::Param(old) = node.body else { return };
+        node.log_edges(sample);
         let ends = begins.saturating_add(ticks);
         let ramp = Ramp { from: old.value(begins), to, begins, ends, is_listed: true };
         ramp.write(node, self.start, begins, self.quantum);

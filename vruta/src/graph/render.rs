@@ -6,6 +6,7 @@ use super::node::{Body, NodeId, publisher};
 use super::source::{Kind, Shared};
 use super::{Alone, Feeds, Graph, Lanes, Together};
 use crate::raw::denormals::FlushDenormals;
+use crate::time::Clock;
 
 impl Graph {
     /// Computes every voice, inputs before their readers, and closes the quantum.
@@ -22,11 +23,12 @@ impl Graph {
         self.mix.sum_lanes();
         self.endings_changed = false;
         self.publish_params();
-        let mut doomed = std::mem::take(&mut self.doomed);
-        doomed.drain(..).for_each(|id| self.retire(id));
-        self.doomed = doomed;
-        self.drop_empty_batches();
         (self.start, self.is_open) = (self.end(), false);
+        // Another clock cannot tell yet when its next tick will be, so there they end as it opens.
+        if self.clock == Clock::Samples {
+            self.retire_doomed();
+        }
+        self.drop_empty_batches();
     }
 
     /// A node's first channel at `sample`, which is the present.
@@ -35,8 +37,17 @@ impl Graph {
         if !self.is_open {
             return self.nodes[id].steady.unwrap_or(self.nodes[id].last);
         }
+        self.look_until(sample + 1);
         self.peek(id);
         self.nodes[id].sample((self.tick_of(sample) - self.start) as usize)
+    }
+
+    /// Says that peeks need to be right for the samples before `end`.
+    pub(super) fn look_until(&mut self, end: u64) {
+        let horizon = end.saturating_sub(self.opened_at).min(self.quantum as u64) as usize;
+        if std::mem::replace(&mut self.horizon, horizon) < horizon && self.irreversible > 0 {
+            self.epoch += 1;
+        }
     }
 
     /// Makes a node's tap show this quantum as the edits so far have it, and returns its version.
@@ -51,6 +62,14 @@ impl Graph {
         }
         let node = &mut self.nodes[id];
         node.peeked = self.epoch;
+        if let Body::Voice { batch, .. } = node.body
+            && !self.batches[batch].batch.is_reversible()
+        {
+            if node.settled < self.horizon {
+                node.edited = self.epoch;
+            }
+            version = node.edited.max(self.opening_epoch);
+        }
         if std::mem::replace(&mut node.version, version) != version
             && let Body::Voice { batch, lane } = node.body
         {
@@ -107,22 +126,34 @@ impl Graph {
         }
     }
 
-    /// Computes one voice into `lone`, and says whether it was finite. If not, `lone` is silent.
+    /// Computes one voice into `lone`, and says whether it was finite.
     fn render_alone(&mut self, batch: usize, lane: usize, commit: bool) -> bool {
         let seats = &mut self.batches[batch];
-        let node = &self.nodes[seats.nodes[lane]];
+        let node = &mut self.nodes[seats.nodes[lane]];
         self.lone.clear();
         self.lone.resize(usize::from(node.shared.channels) * self.quantum, 0.0);
+        let mut frames = node.starts_at.saturating_sub(self.start) as usize..self.quantum;
+        if !seats.batch.is_reversible() {
+            if node.settled > 0 {
+                self.lone.copy_from_slice(&node.tap);
+            }
+            frames.start = frames.start.max(node.settled);
+            frames.end = if commit { self.quantum } else { self.horizon.max(frames.start) };
+            node.settled = if commit { 0 } else { frames.end };
+        }
         let finite = seats.batch.render_alone(Alone {
             lane,
-            from: node.starts_at.saturating_sub(self.start) as usize,
+            frames,
             commit,
             feeds: Feeds { nodes: &self.nodes, seated: &seats.nodes, quantum: self.quantum },
             workspace: &mut self.workspace,
             output: &mut self.lone,
         });
         if !finite {
-            self.lone.fill(0.0);
+            self.lone
+                .iter_mut()
+                .filter(|sample| !sample.is_finite())
+                .for_each(|sample| *sample = 0.0);
         }
         finite
     }

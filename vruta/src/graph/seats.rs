@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 use super::node::{Body, NodeId};
 use super::source::Kind;
 use super::{Batch, Graph, LANES, NEVER, NodeState, Voice};
+use crate::context::DomainContext;
 
 /// A batch, and what the graph knows of its lanes. Each mask has a bit per lane.
 pub struct Seats {
@@ -61,6 +62,7 @@ impl Graph {
         let node = &mut self.nodes[id];
         (node.body, node.inputs) = (Body::Voice { batch, lane }, inputs);
         (node.starts_at, node.steady) = (tick, None);
+        node.parent = DomainContext::try_current(|here| here.executor.running_id()).unwrap_or(0);
         // A silent node exists to be read, perhaps from a domain that will only look once it is heard.
         if shared.kind == Kind::Silent {
             node.log_edges(sample);
@@ -105,20 +107,25 @@ impl Graph {
     }
 
     pub(super) fn drop_empty_batches(&mut self) {
-        let Self { order, batches, vacancies, .. } = self;
+        let Self { order, batches, vacancies, irreversible, .. } = self;
+        let mut emptied = SmallVec::<[_; 8]>::new();
         for level in order.iter_mut() {
             level.retain(|&batch| {
                 let Seats { used, key, .. } = batches[batch];
                 if used == 0 {
-                    batches.remove(batch);
-                    let vacant = vacancies.entry(key).or_default();
-                    vacant.retain(|&other| other != batch);
-                    if vacant.is_empty() {
-                        vacancies.remove(&key);
-                    }
+                    *irreversible -= usize::from(!batches.remove(batch).batch.is_reversible());
+                    emptied.push(key);
                 }
                 used != 0
             });
+        }
+        emptied.dedup();
+        for key in emptied {
+            let vacant = vacancies.entry(key).or_default();
+            vacant.retain(|&batch| batches.contains(batch));
+            if vacant.is_empty() {
+                vacancies.remove(&key);
+            }
         }
         while order.last().is_some_and(Vec::is_empty) {
             order.pop();
@@ -148,6 +155,7 @@ impl Graph {
             due: NEVER,
         });
         vacant.push(batch);
+        self.irreversible += usize::from(!self.batches[batch].batch.is_reversible());
         let level = usize::from(key.1);
         self.order.resize_with(self.order.len().max(level + 1), Vec::new);
         self.order[level].push(batch);

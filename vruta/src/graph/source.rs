@@ -3,14 +3,16 @@
 use std::panic::Location;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
-use std::sync::atomic::{AtomicU8, AtomicU32, AtomicU64, AtomicUsize};
+use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU32, AtomicU64, AtomicUsize};
 
 use once_cell::race::OnceBox;
 use triveni_kakshya::ring::{Dynamic, History, LockFree, RingBuffer, Word};
 
 use super::NEVER;
 use crate::context::DomainContext;
+use crate::faults::Fault;
 use crate::mail::Address;
+use crate::scope::Member;
 use crate::time::{Clock, Instant, Span};
 
 /// The longest chain of nodes that read each other.
@@ -76,6 +78,8 @@ impl Word for Edge {
 }
 
 pub struct Shared {
+    /// From 1 up, and never used again.
+    pub serial: u64,
     pub address: Address,
     pub origin: &'static Location<'static>,
     pub kind: Kind,
@@ -85,6 +89,8 @@ pub struct Shared {
     /// Its place in its graph. Only the graph touches this.
     pub id: AtomicUsize,
     state: AtomicU8,
+    /// The sample on which it was stopped.
+    pub stops_at: AtomicU64,
     /// The sample on which it ends, as soon as that is known.
     pub ends_at: AtomicU64,
     /// The bits of its last computed sample.
@@ -96,6 +102,8 @@ pub struct Shared {
     written: AtomicU32,
     unlanded: AtomicU32,
     landed_at: AtomicU64,
+    /// Whether it has been given a value that is not finite.
+    refused: AtomicBool,
 }
 
 impl Shared {
@@ -162,31 +170,45 @@ impl Source {
     /// # Panics
     /// If it would make a chain of more than 1,000 nodes that read each other.
     #[track_caller]
-    pub fn voice(address: Address, heard: bool, channels: u16, level: u16) -> Self {
+    pub fn voice(
+        address: Address,
+        origin: &'static Location<'static>,
+        heard: bool,
+        channels: u16,
+        level: u16,
+    ) -> Self {
         assert!(level < MAX_LEVEL, "at most {MAX_LEVEL} nodes can read each other in a chain");
-        Self::new(address, if heard { Kind::Heard } else { Kind::Silent }, channels, level)
+        Self::new(address, origin, if heard { Kind::Heard } else { Kind::Silent }, channels, level)
     }
 
     /// A parameter of the domain at `address`.
     #[track_caller]
     pub fn param(address: Address, initial: f32) -> Self {
-        let source = Self::new(address, Kind::Param { initial }, 1, 0);
+        let source = Self::new(address, Location::caller(), Kind::Param { initial }, 1, 0);
         source.0.latest.store(initial.to_bits(), Relaxed);
         source.0.publish_state(NodeState::Active);
         source
     }
 
-    #[track_caller]
-    fn new(address: Address, kind: Kind, channels: u16, level: u16) -> Self {
+    fn new(
+        address: Address,
+        origin: &'static Location<'static>,
+        kind: Kind,
+        channels: u16,
+        level: u16,
+    ) -> Self {
+        static SERIAL: AtomicU64 = AtomicU64::new(1);
         Self(Arc::new(Shared {
+            serial: SERIAL.fetch_add(1, Relaxed),
             address,
-            origin: Location::caller(),
+            origin,
             kind,
             channels,
             level,
             handles: AtomicU32::new(1),
             id: AtomicUsize::new(UNSEATED),
             state: AtomicU8::new(NodeState::Pending as u8),
+            stops_at: AtomicU64::new(NEVER),
             ends_at: AtomicU64::new(NEVER),
             latest: AtomicU32::new(0),
             frames: OnceBox::new(),
@@ -194,6 +216,7 @@ impl Source {
             written: AtomicU32::new(0),
             unlanded: AtomicU32::new(0),
             landed_at: AtomicU64::new(0),
+            refused: AtomicBool::new(false),
         }))
     }
 
@@ -214,7 +237,11 @@ impl Source {
 
     /// The lowest level, in the order of computing, for a node that reads it.
     pub fn reader_level(&self) -> u16 {
-        if matches!(self.0.kind, Kind::Param { .. }) { 0 } else { self.0.level + 1 }
+        if matches!(self.0.kind, Kind::Param { .. }) || self.0.is_over() {
+            0
+        } else {
+            self.0.level + 1
+        }
     }
 
     /// The same for all handles to one node, and different from every other living node's.
@@ -237,16 +264,21 @@ impl Source {
         in_domain.unwrap_or_else(|| self.0.read(Clock::Events, 0))
     }
 
-    /// Where it is in its life. It is `Ended` from the instant that its end reaches the caller's domain.
+    /// Where it is in its life. A stop or an end shows from the instant that it reaches the caller.
     pub fn state(&self) -> NodeState {
         use NodeState::{Active, Ended, Pending, Stopping};
         let state = [Pending, Active, Stopping, Ended][usize::from(self.0.state.load(Acquire))];
-        let ends_at = self.0.ends_at.load(Acquire);
-        match DomainContext::try_current(|here| self.0.end_due(here, ends_at).is_none()) {
-            Some(true) => Ended,
-            Some(false) if state == Ended => Stopping,
-            _ => state,
-        }
+        // Audio runs ahead, so what it has published may not have been heard yet.
+        let as_heard = DomainContext::try_current(|here| {
+            let has_come = |at: &AtomicU64| self.0.end_due(here, at.load(Acquire)).is_none();
+            match state {
+                _ if has_come(&self.0.ends_at) => Ended,
+                Pending => Pending,
+                _ if has_come(&self.0.stops_at) => Stopping,
+                _ => Active,
+            }
+        });
+        as_heard.unwrap_or(state)
     }
 
     /// Fades a voice out.
@@ -255,8 +287,25 @@ impl Source {
         self.address().edit(move |home| home.graph().stop(&source.0, home.sample()));
     }
 
+    /// What lets a scope stop it, without keeping it alive as a handle would.
+    pub fn member(&self) -> impl Member + use<> {
+        self.0.clone()
+    }
+
     /// Moves a parameter to `value`: at once, or in a straight line over a span.
+    /// A value that is not finite is refused, so that it cannot end every voice that reads this.
+    #[track_caller]
     pub fn set(&self, value: f32, over: Option<Span>) {
+        if !value.is_finite() {
+            if !self.0.refused.swap(true, Relaxed) {
+                let text = format_args!(
+                    "a parameter was given {value} at {}, and keeps its value",
+                    Location::caller()
+                );
+                self.address().runtime().report(Fault::NotFinite, text);
+            }
+            return;
+        }
         let at_home = DomainContext::try_current(|here| here.address() == self.address());
         let read_back = over.is_none() && at_home != Some(true);
         if read_back {
@@ -272,6 +321,16 @@ impl Source {
                 source.0.unlanded.fetch_sub(1, AcqRel);
             }
         });
+    }
+}
+
+impl Member for Arc<Shared> {
+    fn is_over(&self) -> bool {
+        self.state.load(Acquire) == NodeState::Ended as u8
+    }
+
+    fn release(&self, home: &DomainContext) {
+        home.graph().stop(self, home.sample());
     }
 }
 

@@ -14,13 +14,22 @@ pub enum Test {
     Level(bool),
     /// Becoming true, or becoming false.
     EdgeTo(bool),
+    /// Becoming either.
+    Toggle,
+    /// The same, but not by being true on its first sample.
+    Crossing,
+    /// Taking another value.
+    Change,
 }
 
 impl Test {
-    pub(super) fn is_met(self, before: bool, now: bool) -> bool {
+    pub(super) fn is_met(self, before: f32, now: f32) -> bool {
+        let (was_true, is_true) = (before > 0.0, now > 0.0);
         match self {
-            Self::Level(level) => now == level,
-            Self::EdgeTo(level) => now == level && before != now,
+            Self::Level(level) => is_true == level,
+            Self::EdgeTo(level) => is_true == level && was_true != is_true,
+            Self::Toggle | Self::Crossing => was_true != is_true,
+            Self::Change => before != now && !(before.is_nan() && now.is_nan()),
         }
     }
 }
@@ -73,6 +82,7 @@ impl Graph {
         if !self.is_open || self.watches.all.is_empty() {
             return None;
         }
+        self.look_until(end);
         let tick = match self.watches.earliest {
             Some((epoch, tick)) if epoch == self.epoch => tick,
             _ => self.find_hits(self.tick_of(now)),
@@ -103,12 +113,15 @@ impl Graph {
     }
 
     fn first_hit(&self, watch: &Watch, from: u64) -> (u64, bool) {
+        if from >= self.end() {
+            return (NEVER, false);
+        }
         let node = &self.nodes[watch.node];
-        let level = |tick: u64| node.sample((tick - self.start) as usize) > 0.0;
-        let carried = node.last > 0.0 && self.start <= node.ends_at;
-        let mut before = if from > self.start { level(from - 1) } else { carried };
+        let value = |tick: u64| node.sample((tick - self.start) as usize);
+        let carried = if self.start <= node.ends_at { node.last } else { 0.0 };
+        let mut before = if from > self.start { value(from - 1) } else { carried };
         for tick in from..self.end() {
-            let now = level(tick);
+            let now = value(tick);
             let met = watch.test.is_met(before, now);
             if met || tick >= node.ends_at {
                 return (tick, met);

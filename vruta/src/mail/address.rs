@@ -7,7 +7,7 @@ use crate::context::DomainContext;
 use crate::domain::{Domain, NodeToken, TaskToken};
 use crate::raw::ambient;
 use crate::runtime::Runtime;
-use crate::time::Instant;
+use crate::time::{Clock, Instant};
 
 /// One domain of one engine.
 #[derive(Clone)]
@@ -19,6 +19,13 @@ pub struct Address {
 impl PartialEq for Address {
     fn eq(&self, other: &Self) -> bool {
         self.index == other.index && Arc::ptr_eq(&self.runtime, &other.runtime)
+    }
+}
+
+/// The domain's name.
+impl std::fmt::Display for Address {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.port().name)
     }
 }
 
@@ -52,6 +59,11 @@ impl Address {
         Domain::whole(self.index)
     }
 
+    /// What moves the domain's time on.
+    pub fn clock(&self) -> Clock {
+        self.port().clock
+    }
+
     /// Runs `edit` in the domain: at once if the caller is there, and otherwise when it lands.
     ///
     /// From another domain it goes with the rest of that cycle's edits, and never waits. From an
@@ -61,11 +73,16 @@ impl Address {
     pub fn edit(&self, edit: impl FnOnce(&DomainContext) + Send + 'static) {
         ambient::with_domain(|here| match here {
             Some(here) if here.address() == self && !here.is_rendering() => edit(here),
-            _ => {
-                let here = here.filter(|here| Arc::ptr_eq(here.runtime(), &self.runtime));
-                self.post(here.map_or(Instant::ZERO, DomainContext::sending_instant), edit);
-            }
+            _ => self.post(self.caller_instant(), edit),
         });
+    }
+
+    /// The instant of a caller in one of this engine's domains; for any other, the start.
+    pub(crate) fn caller_instant(&self) -> Instant {
+        ambient::with_domain(|here| {
+            let here = here.filter(|here| Arc::ptr_eq(here.runtime(), &self.runtime));
+            here.map_or(Instant::ZERO, DomainContext::sending_instant)
+        })
     }
 
     /// Like [`edit`](Self::edit), for a destructor: it never waits, and may overtake earlier edits.
@@ -74,13 +91,25 @@ impl Address {
         if ambient::with_outbox(|outbox| outbox.is_some()) {
             self.edit(edit);
         } else {
-            self.port().send_anyhow(Letter { sent: Instant::ZERO, edit: Box::new(edit) });
+            self.port().send_anyhow(Letter {
+                sent: Instant::ZERO,
+                is_news: false,
+                edit: Box::new(edit),
+            });
         }
     }
 
     /// Sends `edit` through the slots, to land no earlier than `sent`.
     pub(crate) fn post(&self, sent: Instant, edit: impl FnOnce(&DomainContext) + Send + 'static) {
-        let letter = Letter { sent, edit: Box::new(edit) };
+        self.send(Letter { sent, is_news: false, edit: Box::new(edit) });
+    }
+
+    /// Sends news that carries its own time, to land as soon as it can.
+    pub(crate) fn post_news(&self, news: impl FnOnce(&DomainContext) + Send + 'static) {
+        self.send(Letter { sent: Instant::ZERO, is_news: true, edit: Box::new(news) });
+    }
+
+    fn send(&self, letter: Letter) {
         ambient::with_outbox(|outbox| match outbox {
             Some(outbox) => outbox.borrow_mut().add(self, letter),
             None => self.port().send([letter].into()),

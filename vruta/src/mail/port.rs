@@ -14,7 +14,7 @@ use crate::context::DomainContext;
 use crate::executor::TaskState;
 use crate::raw::thread_bound::thread_id;
 use crate::raw::wake_list::{Linked, WakeList};
-use crate::time::Instant;
+use crate::time::{Clock, Instant};
 
 /// How many transactions can wait for one domain.
 const SLOTS: usize = 1024;
@@ -22,6 +22,8 @@ const SLOTS: usize = 1024;
 /// One edit, and the sender's instant.
 pub struct Letter {
     pub sent: Instant,
+    /// Whether it carries its own time, and so need not wait for a frame.
+    pub is_news: bool,
     pub edit: Box<dyn FnOnce(&DomainContext) + Send>,
 }
 
@@ -33,6 +35,8 @@ pub type Parcel = SmallVec<[Letter; 1]>;
 struct Intake(VecDeque<Letter>);
 
 pub struct Port {
+    pub name: Box<str>,
+    pub clock: Clock,
     slots: PendingSlots<Parcel>,
     /// Whoever takes this may drain the slots. Nobody waits for it.
     intake: AtomicCell<Option<Box<Intake>>>,
@@ -53,9 +57,27 @@ pub struct Activity {
     pub running: AtomicCell<Option<&'static Location<'static>>>,
 }
 
+impl Activity {
+    /// Shows the watchdog that code from `origin` is running, until the result is dropped.
+    #[inline]
+    pub fn watch(&self, origin: &'static Location<'static>) -> impl Drop {
+        struct Watched<'a>(&'a Activity);
+        impl Drop for Watched<'_> {
+            fn drop(&mut self) {
+                self.0.running.store(None);
+            }
+        }
+        self.polls.store(self.polls.load(Relaxed) + 1, Relaxed);
+        self.running.store(Some(origin));
+        Watched(self)
+    }
+}
+
 impl Port {
-    pub fn new() -> Self {
+    pub fn new(name: &str, clock: Clock) -> Self {
         Self {
+            name: name.into(),
+            clock,
             slots: PendingSlots::new(SLOTS),
             intake: AtomicCell::new(Some(Box::default())),
             leftovers: WakeList::new(),
@@ -75,7 +97,7 @@ impl Port {
         while self.driver.load(Relaxed) == thread_id() {
             let Err(refused) = self.slots.try_send(parcel) else { return };
             parcel = refused;
-            self.with_intake(|_| ());
+            self.make_room();
             std::thread::yield_now();
         }
         self.slots.send(parcel);
@@ -93,6 +115,15 @@ impl Port {
         self.driver.store(thread_id(), Relaxed);
         self.with_intake(|intake| inbox.append(intake));
         self.leftovers.take(|letter| inbox.extend(letter.value.take().map(|letter| *letter)));
+    }
+
+    /// Empties the slots on the domain's behalf.
+    pub fn make_room(&self) {
+        self.with_intake(|_| ());
+    }
+
+    pub fn is_closed(&self) -> bool {
+        self.slots.is_closed()
     }
 
     pub fn is_idle(&self) -> bool {

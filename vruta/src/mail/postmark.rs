@@ -4,8 +4,11 @@ use std::cell::Cell;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::{AcqRel, Acquire};
 
+use std::task::{Poll, Waker};
+
 use crate::context::DomainContext;
 use crate::domain::Domain;
+use crate::executor::Alarm;
 use crate::raw::ambient;
 use crate::time::{Clock, Instant};
 
@@ -73,9 +76,25 @@ impl Postmark {
         }
     }
 
+    /// Ready once it has arrived for the caller; until then, `alarm` is set for the next look.
+    pub(crate) fn poll(&self, alarm: &mut Alarm, waker: &Waker) -> Poll<()> {
+        let arrived = DomainContext::try_current(|here| match self.due(here) {
+            Some(sample) => {
+                alarm.set(here, waker, sample);
+                Poll::Pending
+            }
+            None => {
+                self.resume(here);
+                here.spend();
+                Poll::Ready(())
+            }
+        });
+        arrived.unwrap_or(Poll::Ready(()))
+    }
+
     /// Lets the running task carry on from the sender's fraction of a sample, if they are on the
     /// same sample of the same domain. Awaiting a child then drifts no more than waiting inline.
-    pub fn resume(&self, here: &DomainContext) {
+    fn resume(&self, here: &DomainContext) {
         if let Sender::Domain { engine, index, instant, .. } = self.0
             && (engine, index) == (here.runtime().id(), here.address().index())
         {

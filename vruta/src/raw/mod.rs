@@ -5,5 +5,6 @@ pub mod ambient;
 pub mod append_list;
 pub mod denormals;
 pub mod pool;
+pub mod swap_cell;
 pub mod thread_bound;
 pub mod wake_list;

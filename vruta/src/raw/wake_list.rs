@@ -66,6 +66,10 @@ impl<T> WakeList<T> {
         drop(unsafe { Arc::from_raw(entry) });
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.head.load(Relaxed).is_null()
+    }
+
     /// Takes every listed task, newest first.
     pub fn take(&self, each: impl FnMut(Arc<Linked<T>>)) {
         let open =

@@ -17,6 +17,11 @@ impl FrameGrid {
         Self { samples, frames: ((fps * 1e6).round() as u64).clamp(1, samples) }
     }
 
+    /// A grid with a line every `samples`.
+    pub(crate) fn every(samples: u64) -> Self {
+        Self { samples, frames: 1 }
+    }
+
     /// Samples from one frame to the next.
     pub fn period(self) -> f64 {
         self.samples as f64 / self.frames as f64

@@ -17,12 +17,19 @@ pub struct HeardClock {
     /// When sample 0 was heard, in nanoseconds after `epoch`.
     origin: AtomicI64,
     rendered: AtomicU64,
+    stalls: AtomicU64,
 }
 
 impl HeardClock {
     pub(crate) fn new(rate: u32, start: u64) -> Self {
         let (origin, rendered) = (AtomicI64::new(UNKNOWN), AtomicU64::new(start));
-        Self { rate: rate.into(), epoch: WallTime::now(), origin, rendered }
+        Self {
+            rate: rate.into(),
+            epoch: WallTime::now(),
+            origin,
+            rendered,
+            stalls: AtomicU64::new(0),
+        }
     }
 
     /// Reports that the `frames` samples from `sample` on begin to be heard at `when`.
@@ -30,12 +37,23 @@ impl HeardClock {
         let measured = self.nanos(when) - self.sample_nanos(sample);
         let origin = self.origin.load(Relaxed);
         let estimate = if origin == UNKNOWN || (measured - origin).abs() > JUMP_NANOS {
+            self.stalls.fetch_add(u64::from(origin != UNKNOWN && measured > origin), Relaxed);
             measured
         } else {
             let weight = (frames as f64 / self.rate / SETTLE_SECONDS).min(1.0);
             origin + ((measured - origin) as f64 * weight) as i64
         };
         self.origin.store(estimate, Relaxed);
+    }
+
+    /// Reports that the count stands at `sample` on purpose, and could go on at `when`.
+    pub fn hold(&self, sample: u64, when: WallTime) {
+        self.origin.store(self.nanos(when) - self.sample_nanos(sample), Relaxed);
+    }
+
+    /// How many times the sound has fallen more than 50 ms behind wall time.
+    pub fn stalls(&self) -> u64 {
+        self.stalls.load(Relaxed)
     }
 
     /// The sample heard at `when`, if any has been. It never passes the last one rendered, so when

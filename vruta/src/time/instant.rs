@@ -76,8 +76,13 @@ pub struct Time {
 
 impl Time {
     /// The time of `instant` in an engine that runs at `rate`.
+    #[doc(hidden)]
     pub fn new(instant: Instant, rate: u32) -> Self {
         Self { instant, rate }
+    }
+
+    pub(super) fn instant(self) -> Instant {
+        self.instant
     }
 
     /// Samples since the piece began.
@@ -88,6 +93,23 @@ impl Time {
     /// Seconds since the piece began.
     pub fn seconds(self) -> f64 {
         self.instant.since(Instant::ZERO) / f64::from(self.rate)
+    }
+}
+
+/// A span of beats or bars is measured on the tempo map as it stands, so that needs a task.
+impl std::ops::Add<super::Span> for Time {
+    type Output = Self;
+
+    #[track_caller]
+    #[expect(clippy::suspicious_arithmetic_impl, reason = "it converts units")]
+    fn add(self, span: super::Span) -> Self {
+        let samples = match span.0 {
+            super::span::Length::Seconds(seconds) => seconds * f64::from(self.rate),
+            _ => DomainContext::current("adding beats to a time", |here| {
+                span.samples(here, self.instant.since(here.instant()))
+            }),
+        };
+        Self { instant: self.instant.plus(samples), ..self }
     }
 }
 

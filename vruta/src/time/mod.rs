@@ -3,6 +3,7 @@
 mod grid;
 mod heard;
 mod instant;
+mod music;
 mod span;
 mod tempo;
 mod wait;
@@ -10,8 +11,9 @@ mod wait;
 pub use grid::FrameGrid;
 pub use heard::HeardClock;
 pub use instant::{Beat, Instant, Time, now};
-pub use span::{Span, beats, ms, secs};
-pub use tempo::{TempoMap, set_tempo, tempo};
+pub use music::{bar, beat, ramp_tempo, set_metre, set_swing, set_tempo, tempo};
+pub use span::{Span, bars, beats, ms, secs};
+pub use tempo::{Measure, TempoMap};
 pub use wait::Wait;
 
 /// What moves a domain's time on.

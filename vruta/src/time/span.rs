@@ -3,10 +3,10 @@
 use std::fmt;
 use std::ops::{Div, Mul};
 
-use super::Wait;
+use super::{Measure, Wait};
 use crate::context::DomainContext;
 
-/// A length of time, in seconds or in beats. Await it to wait that long.
+/// A length of time, in seconds, beats or bars. Await it to wait that long.
 ///
 /// A negative span counts as zero, and an infinite one never ends.
 #[derive(Clone, Copy, PartialEq)]
@@ -16,13 +16,30 @@ pub struct Span(pub(super) Length);
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Length {
     Seconds(f64),
-    Beats(f64),
+    Music(Measure, f64),
+}
+
+impl Length {
+    pub fn amount(self) -> f64 {
+        let (Self::Seconds(amount) | Self::Music(_, amount)) = self;
+        amount
+    }
+
+    /// A span of `amount` in the same unit.
+    #[track_caller]
+    fn of(self, amount: f64) -> Span {
+        assert!(!amount.is_nan(), "a span of time must be a number, but this one is NaN");
+        Span(match self {
+            Self::Seconds(_) => Self::Seconds(amount.max(0.0)),
+            Self::Music(measure, _) => Self::Music(measure, amount.max(0.0)),
+        })
+    }
 }
 
 /// A span of seconds.
 #[track_caller]
 pub fn secs(seconds: f64) -> Span {
-    Span(Length::Seconds(checked(seconds)))
+    Length::Seconds(0.0).of(seconds)
 }
 
 /// A span of milliseconds.
@@ -35,25 +52,41 @@ pub fn ms(milliseconds: f64) -> Span {
 /// a ramp or a decay takes its length from the tempo map as it stands when it starts.
 #[track_caller]
 pub fn beats(beats: f64) -> Span {
-    Span(Length::Beats(checked(beats)))
+    Length::Music(Measure::Beats, 0.0).of(beats)
 }
 
+/// A span of bars. A wait for it follows changes of metre as well as of tempo.
 #[track_caller]
-fn checked(length: f64) -> f64 {
-    assert!(!length.is_nan(), "a span of time must be a number, but this one is NaN");
-    length.max(0.0)
+pub fn bars(bars: f64) -> Span {
+    Length::Music(Measure::Bars, 0.0).of(bars)
 }
 
 impl Span {
     /// Its length in samples of the timeline, if it starts `after` samples from now in `here`.
+    #[doc(hidden)]
     pub fn samples(self, here: &DomainContext, after: f64) -> f64 {
         match self.0 {
             Length::Seconds(seconds) => seconds * f64::from(here.runtime().config().rate),
-            Length::Beats(beats) => {
+            Length::Music(measure, amount) => {
                 let (map, start) = (here.tempo.borrow(), here.instant().plus(after));
-                map.instant_at(map.beat_at(start).plus(beats)).since(start).max(0.0)
+                let end = map.position(measure, map.beat_at(start)).plus(amount);
+                map.instant_at(map.beat_of(measure, end)).since(start).max(0.0)
             }
         }
+    }
+
+    /// A function that tells a task how much of this span has passed since this call: 0 at first,
+    /// and 1 at its end.
+    #[doc(hidden)]
+    #[track_caller]
+    pub fn progress(self) -> impl Fn() -> f64 + Send + Sync + Copy {
+        let position = move || match self.0 {
+            Length::Seconds(_) => super::now().seconds(),
+            Length::Music(Measure::Beats, _) => super::beat(),
+            Length::Music(Measure::Bars, _) => super::bar(),
+        };
+        let start = position();
+        move || ((position() - start) / self.0.amount()).min(1.0)
     }
 }
 
@@ -62,10 +95,7 @@ impl Mul<f64> for Span {
 
     #[track_caller]
     fn mul(self, factor: f64) -> Self {
-        match self.0 {
-            Length::Seconds(length) => secs(length * factor),
-            Length::Beats(length) => beats(length * factor),
-        }
+        self.0.of(self.0.amount() * factor)
     }
 }
 
@@ -74,10 +104,7 @@ impl Div<f64> for Span {
 
     #[track_caller]
     fn div(self, divisor: f64) -> Self {
-        match self.0 {
-            Length::Seconds(length) => secs(length / divisor),
-            Length::Beats(length) => beats(length / divisor),
-        }
+        self.0.of(self.0.amount() / divisor)
     }
 }
 
@@ -95,7 +122,8 @@ impl fmt::Debug for Span {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.0 {
             Length::Seconds(length) => write!(f, "secs({length:?})"),
-            Length::Beats(length) => write!(f, "beats({length:?})"),
+            Length::Music(Measure::Beats, length) => write!(f, "beats({length:?})"),
+            Length::Music(Measure::Bars, length) => write!(f, "bars({length:?})"),
         }
     }
 }

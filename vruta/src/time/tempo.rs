@@ -1,116 +1,228 @@
-//! The map between beats and samples.
+//! The map between bars, beats and samples.
 //!
-//! The audio domain decides where each change falls, and tells the others. Every domain keeps its
-//! own copy of the map, so that reading it needs no synchronisation.
+//! A position goes from bars to beats by the metre, is bent by the swing, and goes to samples by the
+//! tempo. Each of the three is a list of stretches in order of time, which is never empty.
 
 use std::collections::VecDeque;
-use std::ops::RangeInclusive;
 
-use super::span::Length;
-use super::{Beat, Instant, Span, secs};
-use crate::context::DomainContext;
-use crate::domain::AUDIO;
-use crate::mail::Address;
-use crate::runtime::Runtime;
+use super::{Beat, Instant};
 
 const DEFAULT_BPM: f64 = 120.0;
-const BPM: RangeInclusive<f64> = 0.001..=100_000.0;
+pub const STRAIGHT: f64 = 0.5;
+
+/// What a musical position counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Measure {
+    Beats,
+    Bars,
+}
 
 /// A stretch in which the tempo is steady or changes linearly with time.
 #[derive(Clone, Copy)]
-struct Segment {
+pub struct Tempo {
     start: Instant,
+    /// Before swing.
     beat: Beat,
     /// Beats per sample at the start, and the change in that per sample.
     speed: f64,
     slope: f64,
 }
 
+/// A stretch of pairs of notes, in which the first of each takes `share` of the pair's time.
+#[derive(Clone, Copy)]
+pub struct Swing {
+    beat: Beat,
+    pair: f64,
+    share: f64,
+}
+
+/// A stretch of bars of one length.
+#[derive(Clone, Copy)]
+pub struct Metre {
+    beat: Beat,
+    bar: Beat,
+    length: f64,
+}
+
+/// How long a change of tempo takes.
+#[derive(Clone, Copy)]
+pub enum Glide {
+    Samples(f64),
+    Beats(f64),
+}
+
+/// Stretches that replace one list from their start on.
+#[derive(Clone, Copy)]
+pub enum Change {
+    Tempo([Tempo; 2]),
+    Swing([Swing; 2]),
+    Metre(Metre),
+}
+
+#[derive(Clone)]
 pub struct TempoMap {
     samples_per_minute: f64,
-    /// In order of time, and never empty.
-    segments: VecDeque<Segment>,
+    tempos: VecDeque<Tempo>,
+    swings: VecDeque<Swing>,
+    metres: VecDeque<Metre>,
+    /// Counts changes.
+    pub version: u64,
+}
+
+/// The last stretch that has begun, or else the first.
+fn current<T: Copy>(stretches: &VecDeque<T>, has_begun: impl FnMut(&T) -> bool) -> T {
+    stretches[stretches.partition_point(has_begun).saturating_sub(1)]
+}
+
+/// Puts `new` in place of what starts with or after it, and forgets what ended before `past`.
+fn splice<T: Copy, K: Ord>(
+    stretches: &mut VecDeque<T>,
+    new: &[T],
+    past: K,
+    start: impl Fn(&T) -> K,
+) {
+    stretches.truncate(stretches.partition_point(|old| start(old) < start(&new[0])));
+    stretches.extend(new);
+    while stretches.get(1).is_some_and(|next| start(next) < past) {
+        stretches.pop_front();
+    }
+}
+
+impl Swing {
+    /// Moves the point `from` of each pair to the point `to`, and the rest in proportion.
+    fn bend(self, beat: Beat, from: f64, to: f64) -> Beat {
+        if self.share == STRAIGHT {
+            return beat;
+        }
+        let x = (beat.since(self.beat) / self.pair).rem_euclid(1.0);
+        let y = if x < from { x * to / from } else { 1.0 - (1.0 - x) * (1.0 - to) / (1.0 - from) };
+        beat.plus((y - x) * self.pair)
+    }
 }
 
 impl TempoMap {
     pub fn new(rate: u32) -> Self {
-        let samples_per_minute = 60.0 * f64::from(rate);
+        let (samples_per_minute, beat) = (60.0 * f64::from(rate), Beat::ZERO);
         let speed = DEFAULT_BPM / samples_per_minute;
-        let first = Segment { start: Instant::ZERO, beat: Beat::ZERO, speed, slope: 0.0 };
-        Self { samples_per_minute, segments: [first].into() }
+        Self {
+            samples_per_minute,
+            tempos: [Tempo { start: Instant::ZERO, beat, speed, slope: 0.0 }].into(),
+            swings: [Swing { beat, pair: 1.0, share: STRAIGHT }].into(),
+            metres: [Metre { beat, bar: Beat::ZERO, length: 4.0 }].into(),
+            version: 0,
+        }
     }
 
     pub fn beat_at(&self, instant: Instant) -> Beat {
-        let segment = self.last(|segment| segment.start <= instant);
-        let elapsed = instant.since(segment.start);
-        segment.beat.plus(elapsed * (segment.speed + 0.5 * segment.slope * elapsed))
+        let tempo = current(&self.tempos, |tempo| tempo.start <= instant);
+        let elapsed = instant.since(tempo.start);
+        let even = tempo.beat.plus(elapsed * (tempo.speed + 0.5 * tempo.slope * elapsed));
+        let swing = current(&self.swings, |swing| swing.beat <= even);
+        swing.bend(even, swing.share, STRAIGHT)
     }
 
     pub fn instant_at(&self, beat: Beat) -> Instant {
-        let Segment { start, beat: first, speed, slope } = self.last(|s| s.beat <= beat);
-        let beats = beat.since(first);
+        let even = self.swung(beat);
+        let Tempo { start, beat: first, speed, slope } = current(&self.tempos, |t| t.beat <= even);
+        let beats = even.since(first);
         // The root of the quadratic, in the form that stays accurate as the slope goes to zero.
         start.plus(2.0 * beats / (speed + (speed * speed + 2.0 * slope * beats).max(0.0).sqrt()))
     }
 
     pub fn bpm_at(&self, instant: Instant) -> f64 {
-        let segment = self.last(|segment| segment.start <= instant);
-        (segment.speed + segment.slope * instant.since(segment.start)) * self.samples_per_minute
+        let tempo = current(&self.tempos, |tempo| tempo.start <= instant);
+        (tempo.speed + tempo.slope * instant.since(tempo.start)) * self.samples_per_minute
     }
 
-    fn last(&self, begun: impl FnMut(&Segment) -> bool) -> Segment {
-        self.segments[self.segments.partition_point(begun).saturating_sub(1)]
-    }
-
-    /// The ramp to `bpm` that starts at `start`, and the steady tempo after it.
-    fn plan(&self, start: Instant, beat: Beat, bpm: f64, over: Span) -> [Segment; 2] {
-        let (from, to) =
-            (self.bpm_at(start) / self.samples_per_minute, bpm / self.samples_per_minute);
-        let (samples, beats) = match over.0 {
-            Length::Seconds(seconds) => {
-                let samples = seconds * self.samples_per_minute / 60.0;
-                (samples, 0.5 * samples * (from + to))
-            }
-            Length::Beats(beats) => (2.0 * beats / (from + to), beats),
-        };
-        let slope = if samples > 0.0 { (to - from) / samples } else { 0.0 };
-        let after =
-            Segment { start: start.plus(samples), beat: beat.plus(beats), speed: to, slope: 0.0 };
-        [Segment { start, beat, speed: from, slope }, after]
-    }
-
-    /// Replaces the map from the plan's start on, and forgets what ended before `now`.
-    fn apply(&mut self, plan: [Segment; 2], now: Instant) {
-        self.segments.truncate(self.segments.partition_point(|s| s.start < plan[0].start));
-        self.segments.extend(plan);
-        while self.segments.get(1).is_some_and(|next| next.start.sample() < now.sample()) {
-            self.segments.pop_front();
+    /// A beat, as a position in `measure`.
+    pub fn position(&self, measure: Measure, beat: Beat) -> Beat {
+        if measure == Measure::Beats {
+            return beat;
         }
+        let metre = current(&self.metres, |metre| metre.beat <= beat);
+        metre.bar.plus(beat.since(metre.beat) / metre.length)
     }
-}
 
-/// Sets the tempo, in beats per minute, from this instant on. It is 120 until set.
-///
-/// # Panics
-/// If `bpm` is not between 0.001 and 100,000.
-#[track_caller]
-pub fn set_tempo(bpm: f64) {
-    change_tempo(bpm, secs(0.0));
-}
+    /// A position in `measure`, as a beat.
+    pub fn beat_of(&self, measure: Measure, position: Beat) -> Beat {
+        if measure == Measure::Beats {
+            return position;
+        }
+        let metre = current(&self.metres, |metre| metre.bar <= position);
+        metre.beat.plus(position.since(metre.bar) * metre.length)
+    }
 
-#[track_caller]
-fn change_tempo(bpm: f64, over: Span) {
-    assert!(BPM.contains(&bpm), "a tempo must be between 0.001 and 100000 bpm, not {bpm}");
-    Address::of_tasks(Runtime::current("a change of tempo"), AUDIO.tasks()).edit(move |audio| {
-        let plan = audio.tempo.borrow().plan(audio.instant(), audio.beat(), bpm, over);
-        let apply = move |here: &DomainContext| here.tempo.borrow_mut().apply(plan, here.instant());
-        apply(audio);
-        audio.tell_others(apply);
-    });
-}
+    /// The first line of a grid whose sample is `sample` or later. `near` is a beat near that sample.
+    /// Bars are counted from the start, and beats from the last change of metre.
+    pub fn line(&self, measure: Measure, step: f64, near: Beat, sample: u64) -> Beat {
+        let origin = match measure {
+            Measure::Beats => current(&self.metres, |metre| metre.beat <= near.plus(1e-6)).beat,
+            Measure::Bars => Beat::ZERO,
+        };
+        self.line_from(origin, measure, step, near, sample)
+    }
 
-/// The tempo at this instant, in beats per minute.
-#[track_caller]
-pub fn tempo() -> f64 {
-    DomainContext::current("tempo()", |here| here.tempo.borrow().bpm_at(here.instant()))
+    fn line_from(
+        &self,
+        origin: Beat,
+        measure: Measure,
+        step: f64,
+        near: Beat,
+        sample: u64,
+    ) -> Beat {
+        let nearest = (self.position(measure, near).since(origin) / step).round();
+        let line = origin.plus(nearest * step);
+        let is_past = self.instant_at(self.beat_of(measure, line)).sample() < sample;
+        if is_past { origin.plus((nearest + 1.0) * step) } else { line }
+    }
+
+    /// A glide to `bpm` from this instant and beat, and the steady tempo after it.
+    pub fn plan_tempo(&self, start: Instant, beat: Beat, bpm: f64, glide: Glide) -> Change {
+        let [from, to] = [self.bpm_at(start), bpm].map(|bpm| bpm / self.samples_per_minute);
+        let (samples, beats) = match glide {
+            Glide::Samples(samples) => (samples, 0.5 * samples * (from + to)),
+            Glide::Beats(beats) => (2.0 * beats / (from + to), beats),
+        };
+        let (beat, slope) =
+            (self.swung(beat), if samples > 0.0 { (to - from) / samples } else { 0.0 });
+        let after =
+            Tempo { start: start.plus(samples), beat: beat.plus(beats), speed: to, slope: 0.0 };
+        Change::Tempo([Tempo { start, beat, speed: from, slope }, after])
+    }
+
+    /// A new swing. The old one finishes its pair and the new one waits for its first, so that no
+    /// beat is skipped or met twice.
+    pub fn plan_swing(&self, near: Beat, sample: u64, pair: f64, share: f64) -> Change {
+        let old = current(&self.swings, |swing| swing.beat <= near);
+        let ends = match old.share {
+            STRAIGHT => near.min(self.line(Measure::Beats, pair, near, sample)),
+            _ => self.line_from(old.beat, Measure::Beats, old.pair, near, sample),
+        };
+        let begins = self.line(Measure::Beats, pair, ends, self.instant_at(ends).sample());
+        let straight = Swing { beat: ends.min(begins), pair, share: STRAIGHT };
+        Change::Swing([straight, Swing { beat: begins, pair, share }])
+    }
+
+    /// A new length of bar, from the first bar line at or after `sample`.
+    pub fn plan_metre(&self, near: Beat, sample: u64, length: f64) -> Change {
+        let bar = self.line(Measure::Bars, 1.0, near, sample);
+        Change::Metre(Metre { beat: self.beat_of(Measure::Bars, bar), bar, length })
+    }
+
+    /// Applies a change in a domain that has reached `now`.
+    pub fn apply(&mut self, change: Change, now: Instant) {
+        let past = now.plus(-1.0);
+        let past_beat = self.beat_at(past);
+        match change {
+            Change::Tempo(new) => splice(&mut self.tempos, &new, past, |tempo| tempo.start),
+            Change::Swing(new) => splice(&mut self.swings, &new, past_beat, |swing| swing.beat),
+            Change::Metre(new) => splice(&mut self.metres, &[new], past_beat, |metre| metre.beat),
+        }
+        self.version += 1;
+    }
+
+    fn swung(&self, beat: Beat) -> Beat {
+        let swing = current(&self.swings, |swing| swing.beat <= beat);
+        swing.bend(beat, STRAIGHT, swing.share)
+    }
 }
