@@ -4,7 +4,7 @@ use triveni_nodes::{NodeHandle, Param, Signal};
 use triveni_vruta::graph::{EdgeWait, EndWait, Source, Test};
 use triveni_vruta::{AUDIO, Domain, TaskHandle, spawn};
 
-use crate::{CycleDelay, SampleDelay, Trigger, race};
+use crate::{CycleDelay, SampleDelay, race};
 
 /// Which way a node crossed a threshold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,23 +18,63 @@ pub enum Crossing {
 /// What a node can change to: a number, or `true` (above 0) or `false`.
 pub trait Watched: Copy + Send + Sync + 'static {
     #[doc(hidden)]
-    fn reached(self, node: &Source) -> impl Future<Output = bool> + Send;
+    fn watch(
+        self,
+        node: Source,
+        before: Option<f32>,
+        callback: impl FnMut() + Send,
+    ) -> impl Future<Output = ()> + Send;
 }
 
 impl Watched for bool {
-    fn reached(self, node: &Source) -> impl Future<Output = bool> + Send {
-        EdgeWait::new(node.clone(), Test::EdgeTo(self))
+    async fn watch(self, node: Source, before: Option<f32>, mut callback: impl FnMut() + Send) {
+        let levels = before.map(|before| (before > 0.0, node.value() > 0.0));
+        each_edge(EdgeWait::new(node, Test::Toggle), levels, |level| {
+            if level == self {
+                callback()
+            }
+        })
+        .await;
     }
 }
 
 impl Watched for f32 {
-    async fn reached(self, node: &Source) -> bool {
-        while EdgeWait::new(node.clone(), Test::Change).await {
-            if node.value() == self {
-                return true;
+    async fn watch(self, node: Source, before: Option<f32>, mut callback: impl FnMut() + Send) {
+        each_change(node, before, |value| {
+            if value == self {
+                callback()
             }
+        })
+        .await;
+    }
+}
+
+/// `last` is the value when the callback was added, which may be well before its task starts.
+async fn each_change(node: Source, mut last: Option<f32>, mut callback: impl FnMut(f32)) {
+    let mut has_changed = last.is_some();
+    while std::mem::take(&mut has_changed) || EdgeWait::new(node.clone(), Test::Change).await {
+        let value = node.value();
+        if last.replace(value) != Some(value) {
+            callback(value);
         }
-        false
+    }
+}
+
+/// `levels` are those when the callback was added, and as its task starts.
+async fn each_edge(
+    mut edges: EdgeWait,
+    levels: Option<(bool, bool)>,
+    mut callback: impl FnMut(bool),
+) {
+    let (mut last, first) = levels.unzip();
+    let mut tell = |level| {
+        if last.replace(level) != Some(level) {
+            callback(level)
+        }
+    };
+    first.into_iter().for_each(&mut tell);
+    while (&mut edges).await {
+        tell(edges.level());
     }
 }
 
@@ -44,20 +84,16 @@ impl Watched for f32 {
 /// until the node ends, its scope ends, or the handle that it returns is
 /// [cancelled](TaskHandle::cancel).
 pub trait Callbacks: AsRef<Source> + Into<Signal> + Clone + Send + Sync + 'static {
-    /// Calls `callback` with each new value: see [`Trigger::changed`].
+    /// The value that a change is counted from, if an edit could change it before a task starts.
+    #[doc(hidden)]
+    fn baseline(&self) -> Option<f32> {
+        None
+    }
+
+    /// Calls `callback` with each new value: see [`Trigger::changed`](crate::Trigger::changed).
     #[track_caller]
-    fn on_change(
-        &self,
-        domain: Domain,
-        mut callback: impl FnMut(f32) + Send + 'static,
-    ) -> TaskHandle {
-        let node = self.clone();
-        let task = async move {
-            while Trigger::changed(&node).await {
-                callback(node.as_ref().value());
-            }
-        };
-        spawn(domain, task).handle()
+    fn on_change(&self, domain: Domain, callback: impl FnMut(f32) + Send + 'static) -> TaskHandle {
+        spawn(domain, each_change(self.as_ref().clone(), self.baseline(), callback)).handle()
     }
 
     /// Calls `callback` each time that it changes to a number, or to `true` or `false`.
@@ -66,15 +102,9 @@ pub trait Callbacks: AsRef<Source> + Into<Signal> + Clone + Send + Sync + 'stati
         &self,
         domain: Domain,
         value: impl Watched,
-        mut callback: impl FnMut() + Send + 'static,
+        callback: impl FnMut() + Send + 'static,
     ) -> TaskHandle {
-        let node = self.clone();
-        let task = async move {
-            while value.reached(node.as_ref()).await {
-                callback();
-            }
-        };
-        spawn(domain, task).handle()
+        spawn(domain, value.watch(self.as_ref().clone(), self.baseline(), callback)).handle()
     }
 
     /// Calls `callback` with its value when it becomes true, and then on each of the domain's
@@ -105,11 +135,14 @@ pub trait Callbacks: AsRef<Source> + Into<Signal> + Clone + Send + Sync + 'stati
     ) -> TaskHandle {
         let source = self.as_ref();
         let excess = (self.clone().into() - threshold).run_in(source.address().domain());
-        let mut crossings = EdgeWait::new(excess.as_ref().clone(), Test::Crossing);
+        let crossings = EdgeWait::new(excess.as_ref().clone(), Test::Crossing);
+        let (node, before) = (source.clone(), self.baseline());
         let report = async move {
-            while (&mut crossings).await {
-                callback(if crossings.level() { Crossing::Up } else { Crossing::Down });
-            }
+            let levels = before.map(|before| (before > threshold, node.value() > threshold));
+            each_edge(crossings, levels, |is_up| {
+                callback(if is_up { Crossing::Up } else { Crossing::Down })
+            })
+            .await;
         };
         let ended = EndWait::new(source.clone());
         spawn(domain, async { _ = race(report, ended).await }).handle()
@@ -117,7 +150,12 @@ pub trait Callbacks: AsRef<Source> + Into<Signal> + Clone + Send + Sync + 'stati
 }
 
 impl Callbacks for NodeHandle {}
-impl Callbacks for Param {}
+
+impl Callbacks for Param {
+    fn baseline(&self) -> Option<f32> {
+        Some(self.get())
+    }
+}
 
 async fn while_level(node: Source, level: bool, domain: Domain, mut callback: impl FnMut(f32)) {
     let ended = EndWait::new(node.clone());

@@ -4,28 +4,45 @@ use std::future::poll_fn;
 use std::pin::{Pin, pin};
 use std::task::{Context, Poll};
 
-/// Polls `future`, unless its output is in hand already, and says whether it is now.
-fn advance<F: Future>(
-    future: Pin<&mut F>,
-    output: &mut Option<F::Output>,
-    cx: &mut Context<'_>,
-) -> bool {
-    if output.is_none()
-        && let Poll::Ready(value) = future.poll(cx)
-    {
-        *output = Some(value);
+use triveni_vruta::{Beat, DomainContext, Instant};
+
+/// The exact instant at which the last of some branches ended. Of two that end on one sample, the one
+/// polled last may have the earlier fraction, and a loop of joins would then drift.
+#[derive(Default)]
+struct Latest((Instant, Option<Beat>));
+
+impl Latest {
+    /// Polls `future`, unless its output is in hand already, and says whether it is now.
+    fn advance<F: Future>(
+        &mut self,
+        future: Pin<&mut F>,
+        output: &mut Option<F::Output>,
+        cx: &mut Context<'_>,
+    ) -> bool {
+        if output.is_none()
+            && let Poll::Ready(value) = future.poll(cx)
+        {
+            *output = Some(value);
+            self.0 =
+                self.0.max(DomainContext::try_current(DomainContext::moment).unwrap_or_default());
+        }
+        output.is_some()
     }
-    output.is_some()
+
+    fn resume(&self) {
+        DomainContext::try_current(|here| here.resume(self.0.0, self.0.1));
+    }
 }
 
 /// Runs both side by side, and gives both results when the later ends.
 pub async fn join<A: IntoFuture, B: IntoFuture>(a: A, b: B) -> (A::Output, B::Output) {
     let (mut a, mut b) = (pin!(a.into_future()), pin!(b.into_future()));
-    let (mut first, mut second) = (None, None);
+    let (mut first, mut second, mut latest) = (None, None, Latest::default());
     poll_fn(|cx| {
-        let are_done = advance(a.as_mut(), &mut first, cx) & advance(b.as_mut(), &mut second, cx);
+        let are_done = latest.advance(a.as_mut(), &mut first, cx)
+            & latest.advance(b.as_mut(), &mut second, cx);
         let both = are_done.then(|| first.take().zip(second.take())).flatten();
-        both.map_or(Poll::Pending, Poll::Ready)
+        both.inspect(|_| latest.resume()).map_or(Poll::Pending, Poll::Ready)
     })
     .await
 }
@@ -37,14 +54,16 @@ pub fn join_all<F: IntoFuture>(
 ) -> impl Future<Output = Vec<F::Output>> {
     let mut all: Vec<_> =
         all.into_iter().map(|each| (Box::pin(each.into_future()), None)).collect();
+    let mut latest = Latest::default();
     poll_fn(move |cx| {
         let left = all
             .iter_mut()
-            .map(|(each, output)| advance(each.as_mut(), output, cx))
+            .map(|(each, output)| latest.advance(each.as_mut(), output, cx))
             .filter(|done| !done);
         if left.count() > 0 {
             return Poll::Pending;
         }
+        latest.resume();
         Poll::Ready(all.drain(..).filter_map(|(_, output)| output).collect())
     })
 }

@@ -26,6 +26,7 @@ impl Default for TaskNames {
 struct Record {
     name: Arc<str>,
     task: TaskHandle,
+    scope: Scope,
     start: Arc<dyn Fn() -> TaskHandle + Send + Sync>,
 }
 
@@ -46,7 +47,12 @@ impl TaskNames {
             others < MOST_RUNNING,
             "cannot start {name:?}: {MOST_RUNNING} named tasks are running"
         );
-        let new = Arc::new(Record { name, task: start(), start });
+        // A replacement takes the old task's place. The caller may be inside a scope of that task's
+        // own, which is about to end.
+        let running =
+            self.0.load().iter().find(|old| old.name == name && !old.task.is_finished()).cloned();
+        let scope = running.map_or_else(Scope::current, |old| old.scope.clone());
+        let new = Arc::new(Record { name, task: scope.enter(&*start), scope, start });
         let before = self.0.update(|records| {
             let mut records = records.clone();
             match records.iter_mut().find(|old| old.name == new.name) {
@@ -75,7 +81,8 @@ impl TaskNames {
 /// Starts the task that `make` builds, under a name. A task that had that name is cancelled on the
 /// same sample. `make` is kept, so that the task can be [restarted](NamedTask::restart).
 ///
-/// What the old task spawned and played goes on, unless it was in a `scope`.
+/// What the old task spawned and played goes on, unless it was in a `scope`. The new task belongs
+/// to the same scope as the one that it replaces, or else to the caller's.
 ///
 /// # Panics
 /// If 1,024 named tasks are running.
@@ -89,8 +96,8 @@ where
     F: IntoFuture<IntoFuture: Send + 'static, Output: Send + 'static>,
 {
     let (names, name) = (TaskNames::current(), Arc::<str>::from(name));
-    let (label, origin, scope) = (name.clone(), Location::caller(), Scope::current());
-    let start = move || scope.enter(|| spawn_as(label.clone(), origin, domain, make()).handle());
+    let (label, origin) = (name.clone(), Location::caller());
+    let start = move || spawn_as(label.clone(), origin, domain, make()).handle();
     names.start(name.clone(), Arc::new(start));
     names.handle(&name)
 }

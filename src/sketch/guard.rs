@@ -53,14 +53,16 @@ pub fn start(runtime: &Arc<Runtime>) -> Result<Stop> {
                 let looks = before.iter().find(|(old, _)| *old == (origin, turn)).map_or(1, |(_, n)| n + 1);
                 seen.push(((origin, turn), looks));
                 if looks == LOOKS_WHEN_STUCK {
-                    let text = format_args!("the task spawned at {origin} has held up {domain} for half a second without awaiting");
+                    let text = format_args!("the task, hook or node started at {origin} has held up {domain} for half a second");
                     tell(LogLevel::Warning, text);
                 }
             }
+            // Offline, time waits for a job, so one that never ends would keep the render from stopping.
+            let has_jobs = runtime.has_jobs();
             drop(runtime);
             if watched.is_asked()
                 && asked_at.get_or_insert_with(Instant::now).elapsed() > GRACE
-                && seen.iter().any(|(_, looks)| *looks >= LOOKS_WHEN_STUCK)
+                && (has_jobs || seen.iter().any(|(_, looks)| *looks >= LOOKS_WHEN_STUCK))
             {
                 std::process::exit(INTERRUPTED);
             }

@@ -77,3 +77,22 @@ fn callbacks_end_with_their_node() {
     step(&mut engine, 4000);
     assert!(engine.is_finished() && log(&mut engine).is_empty());
 }
+
+#[test]
+fn a_change_just_after_a_callback_was_added_is_told_once() {
+    for domain in [AUDIO, GRAPHICS] {
+        let notes = traced(AUDIO, 2000, |trace| async move {
+            let (value, [a, b, c, d]) = (param(0.0), [(); 4].map(|()| trace.clone()));
+            SampleDelay(10).await;
+            value.on_change(domain, move |_| a.note("change"));
+            value.on_change_to(domain, 3.0, move || b.note("number"));
+            value.on_change_to(domain, true, move || c.note("true"));
+            value.on_crossing(domain, 0.5, move |_| d.note("crossing"));
+            value.set(3.0);
+        });
+        assert!(
+            notes.iter().map(|note| note.1).eq(["change", "number", "true", "crossing"]),
+            "{notes:?}"
+        );
+    }
+}

@@ -210,3 +210,47 @@ fn only_the_newest_finished_names_are_kept() {
     let names = engine.enter(named_tasks);
     assert_eq!((names.len(), names[0].name(), names[1].name()), (258, "drone", "note 743"));
 }
+
+#[test]
+fn a_loop_of_joins_goes_on_from_the_later_fraction() {
+    let end = triveni::simulate(async {
+        for _ in 0..1000 {
+            join(ms(10.01), ms(10.005)).await;
+        }
+        now().samples()
+    });
+    assert_eq!(end, 480_480);
+}
+
+#[test]
+fn a_scope_owns_what_its_hooks_and_jobs_start() {
+    let output = render(2000, || {
+        spawn(
+            AUDIO,
+            scope(async {
+                before_cycle(AUDIO, || drop(dc(1.0).play()));
+                background(|| dc(1.0).play()).await;
+                SampleDelay(100).await;
+            }),
+        );
+    });
+    assert_eq!((output[150], nonzero(&output).last()), (3.0, Some(&(164 + 239))));
+}
+
+#[test]
+fn a_scoped_named_task_can_replace_itself() {
+    fn verse(n: u32, trace: Trace<u32>) {
+        spawn_named("lead", AUDIO, move || {
+            let trace = trace.clone();
+            scope(async move {
+                trace.note(n);
+                SampleDelay(20).await;
+                verse(n + 1, trace);
+                forever().await;
+            })
+        });
+    }
+    let trace = Trace::new();
+    render(64, || verse(0, trace.clone()));
+    assert_eq!(trace.take(), [(0, 0), (20, 1), (40, 2), (60, 3)]);
+}

@@ -143,3 +143,30 @@ fn a_span_ends_a_signal_on_its_sample_without_a_click() {
     assert!(output[7..].windows(2).all(|pair| pair[0] - pair[1] < 0.005));
     assert_eq!(render(3, || drop((click() >> samples(1)).play())), [1.0, 0.0, 0.0]);
 }
+
+#[test]
+fn a_panic_as_a_node_starts_spares_the_task_that_played_it() {
+    #[derive(Clone)]
+    struct Broken;
+    impl Node for Broken {
+        fn start(&mut self, _: f64, _: usize) {
+            panic!("no buffer");
+        }
+
+        fn process(&mut self, _: &mut Block<'_>) {}
+    }
+    let mut engine = start(mono(), || at(5, || drop([(dc(1.0) >> Broken).play(), click().play()])));
+    assert_eq!(nonzero(&step(&mut engine, 128)), [5]);
+    assert!(log(&mut engine).contains("Broken added at") && engine.is_finished());
+}
+
+#[test]
+fn reading_a_node_does_not_change_its_random_numbers() {
+    let output = |is_read: bool| {
+        render(200, || {
+            let node = (dc(0.0) >> per_sample(|_| random(0.0..1.0))).play();
+            at(30, move || assert!(!is_read || node.value() > 0.0));
+        })
+    };
+    assert_eq!(output(true), output(false));
+}

@@ -193,3 +193,15 @@ fn nodes_read_and_await_each_other_across_rates() {
     );
     assert_eq!(trace.take(), [(1600, 600.0), (1664, 600.0), (4800, 0.0), (4864, 0.0)]);
 }
+
+#[test]
+fn a_domain_is_added_once_and_a_hook_keeps_a_piece_going() {
+    let mut engine = start(mono(), || {
+        assert!(
+            (0..50).all(|_| Domain::with_rate("lights", 40.0) == Domain::with_rate("lights", 40.0))
+        );
+        before_cycle(GRAPHICS, || ());
+    });
+    step(&mut engine, 2000);
+    assert!(!engine.is_finished());
+}

@@ -140,3 +140,27 @@ fn impossible_musical_time_is_named() {
         "{log}"
     );
 }
+
+#[test]
+fn beats_added_to_an_earlier_time_count_from_its_own_beat() {
+    let woke = triveni::simulate(async {
+        let start = now();
+        for bpm in [60.0, 90.0, 60.0] {
+            beats(2.0).await;
+            set_tempo(bpm);
+        }
+        until(start + 2.0 * beats(4.0)).await;
+        (beat().round(), (now() - start) as f32)
+    });
+    assert_eq!(woke, (8.0, 1.0 + 2.0 + 4.0 / 3.0 + 2.0));
+}
+
+#[test]
+fn swing_begins_anew_in_each_bar() {
+    let wakes = everywhere(72_001, |trace| {
+        set_swing(beats(0.5), 2.0 / 3.0);
+        set_metre(3, 8);
+        metro(beats(0.5), move |_| trace.note(()))
+    });
+    assert_eq!(wakes, [0, 16, 24, 36, 52, 60, 72].map(|n| n * 1000));
+}

@@ -93,7 +93,7 @@ fn distributions_have_their_means_and_deviations() {
         for ((mean, deviation), ideal) in [
             (spread(gaussian(3.0, 2.0)), (3.0, 2.0)),
             (spread(gaussian(0.0, 1.0).map(|x| f32::from(x.abs() < 1.0))), (0.683, 0.465)),
-            (spread(exponential(2.0)), (2.0, 2.0)),
+            (spread(exponential(2.0).map(|x| x as f32)), (2.0, 2.0)),
             (spread(poisson(4.0).map(|n| n as f32)), (4.0, 2.0)),
             (spread(triangular(0.0..=6.0)), (3.0, 1.5f64.sqrt())),
             (spread(log_uniform(1.0..=64.0).map(f32::log2)), (3.0, 3f64.sqrt())),

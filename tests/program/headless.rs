@@ -82,7 +82,7 @@ fn a_task_that_never_awaits_is_named_and_ctrl_c_still_exits() {
     for flags in ["", "--render out.wav"] {
         let run = Run::start(headless("spin"), flags);
         run.wait_for("stderr", "has held up AUDIO");
-        assert!(run.text("stderr").contains("the task spawned at tests/sketches/probe.rs:"));
+        assert!(run.text("stderr").contains("node started at tests/sketches/probe.rs:"));
         run.interrupt();
         run.ends_with(130);
     }

@@ -3,6 +3,7 @@
 use std::any::Any;
 use std::cell::{Cell, RefCell, RefMut};
 use std::collections::VecDeque;
+use std::panic::Location;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -137,7 +138,7 @@ impl DomainContext {
 
     /// What [`now`](crate::now) gives here.
     pub fn time(&self) -> Time {
-        Time::new(self.sending_instant(), self.runtime().config().rate)
+        Time::new(self.sending_instant(), self.runtime().config().rate).on_beat(self.beat())
     }
 
     /// The sample on which to look again at something that cannot wake a task: the next frame in a
@@ -211,7 +212,7 @@ impl DomainContext {
     }
 
     /// The running task's instant and, if it is known exactly, its beat.
-    pub(crate) fn moment(&self) -> (Instant, Option<Beat>) {
+    pub fn moment(&self) -> (Instant, Option<Beat>) {
         (self.instant(), self.beat.get())
     }
 
@@ -236,7 +237,7 @@ impl DomainContext {
 
     /// Gives the running task the exact instant of the wait that it has just finished.
     #[inline]
-    pub(crate) fn resume(&self, instant: Instant, beat: Option<Beat>) {
+    pub fn resume(&self, instant: Instant, beat: Option<Beat>) {
         if instant.sample() == self.sample() {
             self.instant.set(instant);
             self.beat.set(beat);
@@ -281,6 +282,20 @@ impl DomainContext {
         if !self.outbox.borrow().is_empty() {
             Outbox::try_flush(&self.outbox);
         }
+    }
+
+    /// Runs a node's own code, with its own random numbers, where the watchdog can see it.
+    pub fn run_node<R>(
+        &self,
+        origin: &'static Location<'static>,
+        stream: &mut Stream,
+        work: impl FnOnce() -> R,
+    ) -> R {
+        let (outer, _watched) =
+            (self.stream.replace(*stream), self.address.port().activity.watch(origin));
+        let result = work();
+        *stream = self.stream.replace(outer);
+        result
     }
 
     /// Runs `work`, and turns a panic into its message and place.

@@ -1,22 +1,29 @@
 //! Using an engine from a thread that is not one of its own.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 
 use crate::faults::Catcher;
 use crate::random::Stream;
 use crate::raw::ambient;
 use crate::runtime::Runtime;
+use crate::scope::Scope;
 
 pub struct Guest {
     pub runtime: Arc<Runtime>,
     pub stream: Cell<Stream>,
     pub catcher: Catcher,
+    pub scope: RefCell<Scope>,
 }
 
 impl Guest {
     pub fn new(runtime: Arc<Runtime>, stream: Stream) -> Self {
-        Self { runtime, stream: Cell::new(stream), catcher: Catcher::default() }
+        Self {
+            runtime,
+            stream: Cell::new(stream),
+            catcher: Catcher::default(),
+            scope: RefCell::default(),
+        }
     }
 
     pub fn enter<R>(&self, work: impl FnOnce() -> R) -> R {

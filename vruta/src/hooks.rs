@@ -23,6 +23,7 @@ pub struct Hooks([RefCell<Vec<Entry>>; 2]);
 
 struct Entry {
     hook: Hook,
+    scope: Scope,
     run: Box<dyn FnMut() + Send>,
 }
 
@@ -58,9 +59,9 @@ fn add(domain: Domain, phase: Phase, run: Box<dyn FnMut() + Send>) -> Hook {
         origin: Location::caller(),
         removed: AtomicBool::new(false),
     }));
-    let (entry, scope) = (Entry { hook: hook.clone(), run }, Scope::current());
+    let entry = Entry { hook: hook.clone(), scope: Scope::current(), run };
     hook.0.address.edit(move |home| {
-        scope.adopt(home, || entry.hook.clone());
+        entry.scope.adopt(home, || entry.hook.clone());
         home.hooks.0[phase as usize].borrow_mut().push(entry);
     });
     hook
@@ -99,9 +100,9 @@ impl Hooks {
         }
         // A hook may add others, so the list is not borrowed while they run.
         let mut entries = list.take();
-        for Entry { hook, run } in entries.iter_mut().filter(|entry| !entry.hook.is_over()) {
+        for Entry { hook, scope, run } in entries.iter_mut().filter(|entry| !entry.hook.is_over()) {
             let _watched = here.address().port().activity.watch(hook.0.origin);
-            if let Err(message) = here.catcher.catch(run) {
+            if let Err(message) = here.catcher.catch(|| scope.enter(run)) {
                 hook.release(here);
                 let text = format_args!(
                     "{hook:?} on {} panicked and was removed: {message}",
@@ -113,6 +114,10 @@ impl Hooks {
         here.contain("dropping a hook", || entries.retain(|entry| !entry.hook.is_over()));
         entries.append(&mut list.borrow_mut());
         list.replace(entries);
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.iter().all(|list| list.borrow().iter().all(|entry| entry.hook.is_over()))
     }
 
     pub fn clear(&self) {

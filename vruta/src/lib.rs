@@ -42,6 +42,6 @@ pub use raw::swap_cell::{Disposal, SwapCell};
 pub use runtime::{Config, Counts, Runtime};
 pub use scope::{Member, Scope, Scoped, detached, scope};
 pub use subsystem::SubsystemHandle;
-pub use time::{Clock, FrameGrid, HeardClock, Instant, Span, Time, Wait};
+pub use time::{Beat, Clock, FrameGrid, HeardClock, Instant, Span, Time, Wait};
 pub use time::{bar, beat, ramp_tempo, set_metre, set_swing, set_tempo, tempo};
 pub use time::{bars, beats, ms, now, secs};

@@ -168,13 +168,18 @@ impl Runtime {
         )
     }
 
-    /// Each task or hook that is running right now: its domain, where it was started, and a number that
+    /// Each task, hook or user's node that is running right now: its domain, where it was started, and a number that
     /// stays the same until that poll returns.
     pub fn running(&self) -> impl Iterator<Item = (&str, &'static Location<'static>, u64)> {
         self.ports().filter_map(|(_, port)| {
             let polls = port.activity.polls.load(Relaxed);
             Some((&*port.name, port.activity.running.load()?, polls))
         })
+    }
+
+    /// Whether a background job is unfinished.
+    pub fn has_jobs(&self) -> bool {
+        self.errands.jobs.load(Relaxed) > 0
     }
 
     /// Whether a pause has been asked for.

@@ -3,6 +3,7 @@
 //! Each member is listed in its own domain, so nothing here is shared but one word per scope: the
 //! domains in which its end has landed.
 
+use std::cell::RefCell;
 use std::pin::Pin;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
@@ -12,6 +13,7 @@ use rustc_hash::FxHashMap;
 
 use crate::context::DomainContext;
 use crate::mail::Address;
+use crate::raw::ambient;
 use crate::runtime::Runtime;
 
 /// Something that a scope can stop: a task, a voice, a hook or a window.
@@ -34,11 +36,20 @@ struct State {
     ended_in: AtomicU32,
 }
 
+/// Where the caller's scope is kept, in a domain or in a background job.
+#[inline]
+fn with_ambient<R>(work: impl FnOnce(&RefCell<Scope>) -> R) -> Option<R> {
+    ambient::with_domain(|here| match here {
+        Some(here) => Some(work(&here.scope)),
+        None => ambient::with_guest(|guest| guest.map(|guest| work(&guest.scope))),
+    })
+}
+
 impl Scope {
     /// The scope that the caller is in.
     #[inline]
     pub fn current() -> Self {
-        DomainContext::try_current(|here| here.scope.borrow().clone()).unwrap_or_default()
+        with_ambient(|scope| scope.borrow().clone()).unwrap_or_default()
     }
 
     /// Runs `work` in this scope.
@@ -46,12 +57,10 @@ impl Scope {
         struct Restore(Option<Scope>);
         impl Drop for Restore {
             fn drop(&mut self) {
-                self.0
-                    .take()
-                    .map(|outer| DomainContext::try_current(|here| here.scope.replace(outer)));
+                self.0.take().map(|outer| with_ambient(|scope| scope.replace(outer)));
             }
         }
-        let _restore = Restore(DomainContext::try_current(|here| here.scope.replace(self.clone())));
+        let _restore = Restore(with_ambient(|scope| scope.replace(self.clone())));
         work()
     }
 

@@ -64,10 +64,12 @@ impl SubsystemHandle {
         !(port.is_idle() && port.wakes.is_empty())
     }
 
-    /// Whether the domain has no task, no node and no edit on its way in or out.
+    /// Whether the domain has no task, node or hook, and no edit on its way in or out.
     pub fn is_idle(&self) -> bool {
         let here = &self.here;
-        let quiet = here.inbox.borrow().is_empty() && here.outbox.borrow().is_empty();
+        let quiet = here.hooks.is_empty()
+            && here.inbox.borrow().is_empty()
+            && here.outbox.borrow().is_empty();
         quiet && here.address().port().is_idle() && here.executor.len() + here.graph().len() == 0
     }
 

@@ -36,11 +36,12 @@ pub fn gaussian(mean: f32, deviation: f32) -> impl Iterator<Item = f32> + Clone 
     repeat_with(move || (mean + deviation * (2.0 * gap()).sqrt() * (TAU * unit()).cos()) as f32)
 }
 
-/// The gaps between events that come at random, such as raindrops, with this mean.
+/// The gaps between events that come at random, such as raindrops, with this mean. They are `f64`,
+/// as spans are: `exponential(0.1).map(secs)`.
 #[track_caller]
-pub fn exponential(mean: f32) -> impl Iterator<Item = f32> + Clone {
-    let mean = check("a mean gap", mean, NOT_NEGATIVE);
-    repeat_with(move || (mean * gap()) as f32)
+pub fn exponential(mean: f64) -> impl Iterator<Item = f64> + Clone {
+    check("a mean gap", mean as f32, NOT_NEGATIVE);
+    repeat_with(move || mean * gap())
 }
 
 /// How many such events fall in each of a series of intervals, with this mean, which is at most 1,000.

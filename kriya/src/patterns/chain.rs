@@ -11,7 +11,7 @@ type Waiting = Pin<Box<dyn Future<Output = ()> + Send>>;
 /// ```
 /// # use {triveni_kriya::*, triveni_nodes::*, triveni_vruta::*};
 /// let roll = Chain::new()
-///     .then(|| drop(click().play()))
+///     .then(|| click().play())
 ///     .wait(ms(40.0))
 ///     .repeat(6)
 ///     .wait(beats(1.0))
@@ -40,8 +40,8 @@ impl Chain {
     }
 
     /// Adds an action.
-    pub fn then(mut self, action: impl FnMut() + Send + 'static) -> Self {
-        self.open.push(Step::Act(Box::new(action)));
+    pub fn then<R>(mut self, mut action: impl FnMut() -> R + Send + 'static) -> Self {
+        self.open.push(Step::Act(Box::new(move || drop(action()))));
         self
     }
 
@@ -64,8 +64,8 @@ impl Chain {
     }
 
     /// Adds an action for when it has run to its end. A chain that is cancelled does not complete.
-    pub fn on_complete(mut self, action: impl FnOnce() + Send + 'static) -> Self {
-        self.on_complete.push(Box::new(action));
+    pub fn on_complete<R>(mut self, action: impl FnOnce() -> R + Send + 'static) -> Self {
+        self.on_complete.push(Box::new(move || drop(action())));
         self
     }
 }

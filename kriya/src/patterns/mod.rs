@@ -18,19 +18,23 @@ pub trait Delay: IntoFuture<Output = (), IntoFuture: Send> + Clone + Send + 'sta
 impl<D: IntoFuture<Output = (), IntoFuture: Send> + Clone + Send + 'static> Delay for D {}
 
 /// Calls `tick` at once and then after every `period`, for ever, with a count from 0.
-pub async fn metro(period: impl Delay, tick: impl FnMut(u64)) {
+pub async fn metro<R>(period: impl Delay, tick: impl FnMut(u64) -> R) {
     pattern(period, 0.., tick).await;
 }
 
 /// Calls `play` with each item, and waits for `step` after each.
-pub async fn pattern<I: IntoIterator>(step: impl Delay, items: I, play: impl FnMut(I::Item)) {
+pub async fn pattern<I: IntoIterator, R>(
+    step: impl Delay,
+    items: I,
+    play: impl FnMut(I::Item) -> R,
+) {
     sequence(items.into_iter().map(move |item| (item, step.clone())), play).await;
 }
 
 /// Calls `play` with each item, and then waits for that item's own length.
-pub async fn sequence<T>(
+pub async fn sequence<T, R>(
     items: impl IntoIterator<Item = (T, impl Delay)>,
-    mut play: impl FnMut(T),
+    mut play: impl FnMut(T) -> R,
 ) {
     for (item, length) in items {
         play(item);

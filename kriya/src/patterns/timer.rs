@@ -20,7 +20,7 @@ impl Timer {
 
     /// Runs `action` after `delay`, in place of any that is pending.
     #[track_caller]
-    pub fn start(&mut self, delay: impl Delay, action: impl FnOnce() + Send + 'static) {
+    pub fn start<R>(&mut self, delay: impl Delay, action: impl FnOnce() -> R + Send + 'static) {
         self.cancel();
         let task = spawn(self.domain, async move {
             delay.await;

@@ -2,8 +2,8 @@
 
 use std::panic::Location;
 
-use triveni_vruta::DomainContext;
 use triveni_vruta::graph::{Alone, Batch, End, EndQuery, Feed, Lanes, NEVER, Together};
+use triveni_vruta::{DomainContext, Stream};
 
 use super::{Block, Custom, Node};
 use crate::lanes::SILENCE;
@@ -13,6 +13,7 @@ pub struct CustomBatch {
     node: Option<Box<dyn Node>>,
     name: &'static str,
     origin: &'static Location<'static>,
+    stream: Stream,
     input_channels: usize,
     inputs: Vec<f32>,
     outputs: Vec<f32>,
@@ -25,32 +26,47 @@ pub struct CustomBatch {
 }
 
 impl CustomBatch {
-    pub fn new(home: &DomainContext, custom: &Custom, input_channels: usize) -> Self {
-        let (mut node, rate) = ((custom.make)(), home.graph().rate());
-        node.start(rate, input_channels);
-        let tail = node.tail().samples(home, 0.0) * rate / f64::from(home.runtime().config().rate);
-        Self {
-            node: Some(node),
-            name: custom.name,
-            origin: custom.origin,
-            input_channels,
-            inputs: Vec::new(),
-            outputs: Vec::new(),
-            tail: tail.ceil() as u64,
-            age: 0,
-            last_sound: 0,
-            is_finite: true,
-            is_finished: false,
-        }
+    pub fn new(
+        home: &DomainContext,
+        custom: &Custom,
+        input_channels: usize,
+        stream: Stream,
+    ) -> Self {
+        let (mut batch, rate) = (
+            Self {
+                node: None,
+                name: custom.name,
+                origin: custom.origin,
+                stream,
+                input_channels,
+                inputs: Vec::new(),
+                outputs: Vec::new(),
+                tail: 0,
+                age: 0,
+                last_sound: 0,
+                is_finite: true,
+                is_finished: false,
+            },
+            home.graph().rate(),
+        );
+        batch.contain(|batch| {
+            let mut node = (custom.make)();
+            node.start(rate, input_channels);
+            let tail =
+                node.tail().samples(home, 0.0) * rate / f64::from(home.runtime().config().rate);
+            (batch.node, batch.tail) = (Some(node), tail.ceil() as u64);
+        });
+        batch
     }
 
-    /// Runs the user's code. The node is dropped unless `work` hands it back.
-    fn contain(&mut self, work: impl FnOnce(&mut Self, Box<dyn Node>) -> Option<Box<dyn Node>>) {
-        let (Some(node), name, origin) = (self.node.take(), self.name, self.origin) else { return };
+    /// Runs the user's code. `work` takes the node out meanwhile, so that a panic drops it.
+    fn contain(&mut self, work: impl FnOnce(&mut Self)) {
+        let (name, origin, mut stream) = (self.name, self.origin, self.stream);
         DomainContext::try_current(|here| {
             let what = format_args!("the node {name} added at {origin}");
-            here.contain(what, || self.node = work(self, node));
+            here.run_node(origin, &mut stream, || here.contain(what, || work(self)));
         });
+        self.stream = stream;
     }
 }
 
@@ -69,10 +85,11 @@ impl Batch for CustomBatch {
         }
         self.outputs.clear();
         self.outputs.resize(output.len() / workspace.quantum * frames.len(), 0.0);
-        self.contain(|Self { inputs, outputs, is_finished, .. }, mut node| {
+        self.contain(|Self { node: place, inputs, outputs, is_finished, .. }| {
+            let Some(mut node) = place.take() else { return };
             node.process(&mut Block { frames: frames.len(), inputs, outputs });
             *is_finished = node.is_finished();
-            Some(node)
+            *place = Some(node);
         });
         self.age += frames.len() as u64;
         if self.node.is_some() {
@@ -125,6 +142,6 @@ impl Batch for CustomBatch {
 
 impl Drop for CustomBatch {
     fn drop(&mut self) {
-        self.contain(|_, _| None);
+        self.contain(|batch| batch.node = None);
     }
 }

@@ -8,7 +8,7 @@ use std::panic::Location;
 use std::sync::Arc;
 
 use triveni_vruta::graph::{Source, Voice};
-use triveni_vruta::{DomainContext, Span, ms};
+use triveni_vruta::{DomainContext, Span, Stream, ms};
 
 pub use per_sample::per_sample;
 
@@ -24,7 +24,10 @@ const DEPTH: u16 = 8;
 ///
 /// Each time that signal is played, the node is cloned, so the one given is a pattern for its voices.
 /// It runs on its domain's thread, where it may allocate but must not block. A panic in it ends only
-/// its own voice.
+/// its own voice, and `random` in it has a stream of its own.
+///
+/// Its input is exact to the sample. `Param::get` in it is not: it gives one value for a whole
+/// block, so a step may be heard up to a quantum early.
 ///
 /// ```
 /// # use triveni_nodes::*;
@@ -151,8 +154,8 @@ impl<N: Node + Clone + Sync> Shr<N> for Signal {
 
 impl Custom {
     /// Starts one voice of it, which reads `input`. No other voice has this `shape`.
-    pub fn start(&self, home: &DomainContext, input: Source, shape: u64) -> Source {
-        let batch = CustomBatch::new(home, self, input.channels());
+    pub fn start(&self, home: &DomainContext, input: Source, shape: u64, stream: Stream) -> Source {
+        let batch = CustomBatch::new(home, self, input.channels(), stream);
         let source =
             Source::voice(home.address().clone(), self.origin, false, self.channels, self.level);
         let inputs = [input];

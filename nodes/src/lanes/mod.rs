@@ -64,7 +64,9 @@ fn start_voice(home: &DomainContext, signal: &Signal, source: &Source, birth: &m
                     Source::voice(address, source.origin(), false, channels, custom.input.level());
                 start_voice(home, &custom.input, &input, birth);
                 let shape = home.local(Compiler::next_id);
-                birth.started.push((custom.clone(), custom.start(home, input, shape)));
+                let node =
+                    custom.start(home, input, shape, birth.stream_of(Arc::as_ptr(&custom).addr()));
+                birth.started.push((custom, node));
             }
         }
     }

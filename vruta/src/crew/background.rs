@@ -43,6 +43,7 @@ pub async fn background<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'st
         let counted = runtime.errands.jobs.fetch_update(Relaxed, Relaxed, one_more);
         assert!(counted.is_ok(), "{MOST_JOBS} background jobs are unfinished");
         let guest = Guest::new(runtime, Stream::fork());
+        guest.scope.replace(crate::Scope::current());
         here.runtime().errands.add(Errand::Job(Box::new(move || {
             // The outer catch is for destructors: of a job that is skipped, or of an unwanted result.
             let _ = guest.enter(|| {

@@ -11,6 +11,7 @@ use crate::time::{Clock, FrameGrid};
 impl Domain {
     /// Adds a domain that cycles `hz` times a second, in step with what is heard. It keeps the rules
     /// of `GRAPHICS`, with cycles for frames, and in a live run it has a thread of its own.
+    /// It lasts as long as the engine, and asking for the same one again gives it again.
     ///
     /// # Panics
     /// Unless `hz` is from 0.001 to the sample rate, or if the engine has 32 domains.
@@ -26,6 +27,7 @@ impl Domain {
 
     /// Adds a domain that cycles once for each call of [`step`](Self::step). It keeps the rules of
     /// `INPUT`, with steps for events, and in a live run it has a thread of its own.
+    /// It lasts as long as the engine, and asking for the same one again gives it again.
     ///
     /// # Panics
     /// If the engine has 32 domains.
@@ -53,6 +55,11 @@ impl Domain {
     #[track_caller]
     fn add(name: &str, clock: Clock) -> Self {
         let runtime = Runtime::current("adding a domain");
+        let same =
+            runtime.ports().skip(3).find(|(_, port)| (&*port.name, port.clock) == (name, clock));
+        if let Some((index, _)) = same {
+            return Self::whole(index);
+        }
         let start = crate::now().samples();
         let open = |index| SubsystemHandle::open(&runtime, index, name, clock, start);
         let Some(handle) = (3..Self::LIMIT as u16).find_map(open) else {

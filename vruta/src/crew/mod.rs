@@ -39,7 +39,7 @@ pub struct Errands {
     list: WakeList<AtomicCell<Option<Box<Errand>>>>,
     foreman: OnceLock<Thread>,
     /// Jobs asked for and not yet finished.
-    jobs: AtomicUsize,
+    pub jobs: AtomicUsize,
 }
 
 impl Errands {

@@ -68,17 +68,46 @@ impl Instant {
 }
 
 /// An instant of the piece, as [`now`] gives it.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Time {
     instant: Instant,
     rate: u32,
+    beat: Known,
+}
+
+/// The beat at a time, which the tempo map may since have forgotten. It takes no part in comparisons.
+#[derive(Clone, Copy)]
+struct Known(Option<Beat>);
+
+impl PartialEq for Known {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Eq for Known {}
+
+impl PartialOrd for Known {
+    fn partial_cmp(&self, other: &Self) -> Option<std::cmp::Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Ord for Known {
+    fn cmp(&self, _: &Self) -> std::cmp::Ordering {
+        std::cmp::Ordering::Equal
+    }
 }
 
 impl Time {
     /// The time of `instant` in an engine that runs at `rate`.
     #[doc(hidden)]
     pub fn new(instant: Instant, rate: u32) -> Self {
-        Self { instant, rate }
+        Self { instant, rate, beat: Known(None) }
+    }
+
+    pub(crate) fn on_beat(self, beat: Beat) -> Self {
+        Self { beat: Known(Some(beat)), ..self }
     }
 
     pub(super) fn instant(self) -> Instant {
@@ -103,13 +132,29 @@ impl std::ops::Add<super::Span> for Time {
     #[track_caller]
     #[expect(clippy::suspicious_arithmetic_impl, reason = "it converts units")]
     fn add(self, span: super::Span) -> Self {
-        let samples = match span.0 {
-            super::span::Length::Seconds(seconds) => seconds * f64::from(self.rate),
-            _ => DomainContext::current("adding beats to a time", |here| {
-                span.samples(here, self.instant.since(here.instant()))
-            }),
-        };
-        Self { instant: self.instant.plus(samples), ..self }
+        match span.0 {
+            super::span::Length::Seconds(seconds) => {
+                Self::new(self.instant.plus(seconds * f64::from(self.rate)), self.rate)
+            }
+            super::span::Length::Music(measure, amount) => {
+                DomainContext::current("adding beats to a time", |here| {
+                    let map = here.tempo.borrow();
+                    let start = self.beat.0.unwrap_or_else(|| map.beat_at(self.instant));
+                    let beat = map.beat_of(measure, map.position(measure, start).plus(amount));
+                    Self::new(map.instant_at(beat), self.rate).on_beat(beat)
+                })
+            }
+        }
+    }
+}
+
+/// The seconds from an earlier time to this one.
+impl std::ops::Sub for Time {
+    type Output = f64;
+
+    #[expect(clippy::suspicious_arithmetic_impl, reason = "it converts units")]
+    fn sub(self, earlier: Self) -> f64 {
+        self.instant.since(earlier.instant) / f64::from(self.rate)
     }
 }
 

@@ -61,6 +61,7 @@ pub fn set_metre(count: u32, note: u32) {
 
 /// Swings pairs of notes of length `note`, from the next pair on: the first of each takes `share` of
 /// the pair's time. 0.5 is straight, and 2/3 is a triplet feel. All that counts in beats follows it.
+/// Pairs begin anew in each bar, and a note left over at its end is straight.
 ///
 /// # Panics
 /// Unless `note` is a finite span of beats above zero, and `share` is from 0.05 to 0.95.

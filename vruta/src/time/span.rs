@@ -99,6 +99,15 @@ impl Mul<f64> for Span {
     }
 }
 
+impl Mul<Span> for f64 {
+    type Output = Span;
+
+    #[track_caller]
+    fn mul(self, span: Span) -> Span {
+        span * self
+    }
+}
+
 impl Div<f64> for Span {
     type Output = Self;
 

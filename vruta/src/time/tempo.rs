@@ -88,18 +88,6 @@ fn splice<T: Copy, K: Ord>(
     }
 }
 
-impl Swing {
-    /// Moves the point `from` of each pair to the point `to`, and the rest in proportion.
-    fn bend(self, beat: Beat, from: f64, to: f64) -> Beat {
-        if self.share == STRAIGHT {
-            return beat;
-        }
-        let x = (beat.since(self.beat) / self.pair).rem_euclid(1.0);
-        let y = if x < from { x * to / from } else { 1.0 - (1.0 - x) * (1.0 - to) / (1.0 - from) };
-        beat.plus((y - x) * self.pair)
-    }
-}
-
 impl TempoMap {
     pub fn new(rate: u32) -> Self {
         let (samples_per_minute, beat) = (60.0 * f64::from(rate), Beat::ZERO);
@@ -118,7 +106,7 @@ impl TempoMap {
         let elapsed = instant.since(tempo.start);
         let even = tempo.beat.plus(elapsed * (tempo.speed + 0.5 * tempo.slope * elapsed));
         let swing = current(&self.swings, |swing| swing.beat <= even);
-        swing.bend(even, swing.share, STRAIGHT)
+        self.bend(swing, even, swing.share, STRAIGHT)
     }
 
     pub fn instant_at(&self, beat: Beat) -> Instant {
@@ -195,10 +183,10 @@ impl TempoMap {
     pub fn plan_swing(&self, near: Beat, sample: u64, pair: f64, share: f64) -> Change {
         let old = current(&self.swings, |swing| swing.beat <= near);
         let ends = match old.share {
-            STRAIGHT => near.min(self.line(Measure::Beats, pair, near, sample)),
-            _ => self.line_from(old.beat, Measure::Beats, old.pair, near, sample),
+            STRAIGHT => near.min(self.pair_line(pair, near, sample)),
+            _ => self.pair_line(old.pair, near, sample),
         };
-        let begins = self.line(Measure::Beats, pair, ends, self.instant_at(ends).sample());
+        let begins = self.pair_line(pair, ends, self.instant_at(ends).sample());
         let straight = Swing { beat: ends.min(begins), pair, share: STRAIGHT };
         Change::Swing([straight, Swing { beat: begins, pair, share }])
     }
@@ -223,6 +211,37 @@ impl TempoMap {
 
     fn swung(&self, beat: Beat) -> Beat {
         let swing = current(&self.swings, |swing| swing.beat <= beat);
-        swing.bend(beat, STRAIGHT, swing.share)
+        self.bend(swing, beat, STRAIGHT, swing.share)
+    }
+
+    /// Moves the point `from` of each pair to the point `to`, and the rest in proportion. Pairs are
+    /// counted from each bar line, and one that the bar cuts short stays straight.
+    fn bend(&self, swing: Swing, beat: Beat, from: f64, to: f64) -> Beat {
+        if swing.share == STRAIGHT {
+            return beat;
+        }
+        let (bar, length) = self.bar_around(beat);
+        let pairs = beat.since(bar) / swing.pair;
+        if (pairs.floor() + 1.0) * swing.pair > length + 1e-9 {
+            return beat;
+        }
+        let x = pairs.rem_euclid(1.0);
+        let y = if x < from { x * to / from } else { 1.0 - (1.0 - x) * (1.0 - to) / (1.0 - from) };
+        beat.plus((y - x) * swing.pair)
+    }
+
+    /// The first beat and the length of the bar that a beat is in.
+    fn bar_around(&self, beat: Beat) -> (Beat, f64) {
+        let metre = current(&self.metres, |metre| metre.beat <= beat);
+        (
+            metre.beat.plus((beat.since(metre.beat) / metre.length).floor() * metre.length),
+            metre.length,
+        )
+    }
+
+    /// Where the first pair at or after `sample` begins.
+    fn pair_line(&self, pair: f64, near: Beat, sample: u64) -> Beat {
+        let (bar, length) = self.bar_around(near);
+        self.line_from(bar, Measure::Beats, pair, near, sample).min(bar.plus(length))
     }
 }
