@@ -2,6 +2,7 @@
 
 use std::io;
 
+use super::adpcm::Adpcm;
 use super::blocks::{Codec, Layout};
 use super::input::{Input, MAX_CHUNKS, field};
 use super::pcm::{Order, Pcm};
@@ -24,6 +25,8 @@ pub(super) fn parse(input: &mut Input) -> io::Result<Content> {
         b"alaw" => Codec::Pcm(Pcm::ALaw),
         b"ulaw" => Codec::Pcm(Pcm::MuLaw),
         b"ima4" => Codec::quicktime(channels),
+        b"ms\0\x02" => Codec::Adpcm(Adpcm::Microsoft, packet_bytes),
+        b"ms\0\x11" => Codec::Adpcm(Adpcm::Ima, packet_bytes),
         _ => return Ok(Content::Packets),
     };
     let mut at = 8_u64;

@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use symphonia::core::codecs::audio::AudioDecoder;
+use symphonia::core::codecs::audio::well_known::{CODEC_ID_AAC, CODEC_ID_VORBIS};
 use symphonia::core::errors::{Error, Result};
 use symphonia::core::formats::{FormatReader, Track, TrackType};
 use symphonia::core::io::{MediaSource, MediaSourceStream, ReadOnlySource};
@@ -24,27 +25,33 @@ const NOT_SOUND: &str = "not a sound file, or its header is damaged; \
 
 pub(super) struct Compressed {
     input: Input,
-    /// The bytes to read as a bare stream, if the file is not a container.
-    bare: Option<Range<u64>>,
+    /// The bytes to give symphonia as a stream with no seeking, if not the file itself.
+    window: Option<Range<u64>>,
     stream: Stream,
     info: Info,
 }
 
 impl Compressed {
-    pub fn open(mut input: Input, mut bare: Option<Range<u64>>) -> io::Result<Self> {
-        let mut stream = Stream::open(&mut input, bare.clone())?;
+    pub fn open(mut input: Input, mut window: Option<Range<u64>>) -> io::Result<Self> {
+        let mut stream = Stream::open(&mut input, window.clone())?;
         let frames = stream.declared.map(|frames| frames.saturating_sub(stream.skip));
-        if stream.kind == Kind::Bare && bare.is_none() {
+        if stream.kind == Kind::Bare && window.is_none() {
             // Given a file it can seek in, symphonia guesses the length of an untagged stream from
             // its first frames and then drops whatever lies past the guess.
-            bare = Some(0..input.len);
-            stream = Stream::open(&mut input, bare.clone())?;
+            window = Some(0..input.len);
+            stream = Stream::open(&mut input, window.clone())?;
         }
         stream.prime()?;
+        if stream.kind == Kind::Mp4 && stream.decoded == 0 && window.is_none() {
+            // Knowing the file's length, symphonia passes over sound data that is cut short.
+            window = Some(0..input.len);
+            stream = Stream::open(&mut input, window.clone())?;
+            stream.prime()?;
+        }
         let info =
             Info { rate: stream.rate.into(), channels: stream.channels, frames, exact: false };
         check_shape(info.rate, info.channels)?;
-        Ok(Self { input, bare, stream, info })
+        Ok(Self { input, window, stream, info })
     }
 }
 
@@ -65,7 +72,7 @@ impl Source for Compressed {
         }
         // Reopening moves the position that the old stream shares, even if it then fails.
         self.stream.ended = true;
-        let mut stream = Stream::open(&mut self.input, self.bare.clone())?;
+        let mut stream = Stream::open(&mut self.input, self.window.clone())?;
         stream.prime()?;
         if (stream.rate, stream.channels) != (self.stream.rate, self.stream.channels) {
             return Err(refusal("the file changed while it was being read"));
@@ -85,6 +92,7 @@ enum Kind {
     Bare,
     Mp4,
     Caf,
+    Flac,
     Other,
 }
 
@@ -102,14 +110,16 @@ struct Stream {
     decoded: u64,
     /// Frames of lead-in still to drop.
     skip: u64,
+    /// The time at which the last packet ended.
+    next_start: u64,
     samples: Vec<f32>,
     ended: bool,
     flaw: Option<Flaw>,
 }
 
 impl Stream {
-    fn open(input: &mut Input, bare: Option<Range<u64>>) -> io::Result<Self> {
-        let source: Box<dyn MediaSource> = match bare {
+    fn open(input: &mut Input, window: Option<Range<u64>>) -> io::Result<Self> {
+        let source: Box<dyn MediaSource> = match window {
             Some(Range { start, end }) => {
                 Box::new(ReadOnlySource::new(input.handle_at(start)?.take(end - start)))
             }
@@ -137,12 +147,15 @@ impl Stream {
             "mp1" | "mp2" | "mp3" | "aac" => Kind::Bare,
             "isomp4" => Kind::Mp4,
             "caf" => Kind::Caf,
+            "flac" => Kind::Flac,
             _ => Kind::Other,
         };
+        let rate = decoder.codec_params().sample_rate.unwrap_or(0);
+        let ticks_are_frames = track.time_base.is_some_and(|base| base.denom.get() == rate);
+        let duration = track.duration.filter(|_| ticks_are_frames).map(|ticks| ticks.get());
         let skip = match kind {
             Kind::Mp4 => {
                 let ticks = input.aside(|input| mp4::lead_in(input, track.id))?;
-                let rate = decoder.codec_params().sample_rate.unwrap_or(0);
                 track.time_base.map_or(0, |base| {
                     ticks.saturating_mul(rate.into()) / u64::from(base.denom.get())
                 })
@@ -151,7 +164,7 @@ impl Stream {
             _ => 0,
         };
         Ok(Self {
-            declared: track.num_frames.filter(|&frames| frames > 0),
+            declared: track.num_frames.or(duration).filter(|&frames| frames > 0),
             format,
             decoder,
             track,
@@ -160,6 +173,7 @@ impl Stream {
             channels: 0,
             decoded: 0,
             skip,
+            next_start: 0,
             samples: Vec::new(),
             ended: false,
             flaw: None,
@@ -230,6 +244,14 @@ impl Stream {
             // Frames past the tag's count are more sound, as when two files have been joined.
             packet.trim_end = Duration::ZERO;
         }
+        if self.kind == Kind::Flac && self.channels != 0 && start > self.next_start {
+            // The demuxer drops frames that fail their checksum, which shows only in the numbering.
+            let lost = (start - self.next_start).min(MAX_PACKET_FRAMES);
+            self.samples.resize(lost as usize * self.channels, 0.0);
+            self.flaw.get_or_insert(Flaw::Damaged);
+        }
+        self.next_start = start.saturating_add(packet.dur.get());
+        let held = self.samples.len();
         match self.decoder.decode(&packet) {
             Ok(sound) => {
                 let shape = (sound.spec().rate(), sound.spec().channels().count());
@@ -238,18 +260,18 @@ impl Stream {
                     return Ok(());
                 }
                 (self.rate, self.channels) = shape;
-                self.samples.resize(sound.samples_interleaved(), 0.0);
-                sound.copy_to_slice_interleaved(&mut self.samples);
+                self.samples.resize(held + sound.samples_interleaved(), 0.0);
+                sound.copy_to_slice_interleaved(&mut self.samples[held..]);
             }
             Err(_) => {
                 // Silence in its place keeps the later sound in time.
                 let frames = packet.dur.get().min(MAX_PACKET_FRAMES) as usize;
-                self.samples.resize(frames * self.channels, 0.0);
+                self.samples.resize(held + frames * self.channels, 0.0);
                 self.flaw.get_or_insert(Flaw::Damaged);
             }
         }
         let mut frames = self.samples.len().checked_div(self.channels).unwrap_or(0) as u64;
-        if self.kind == Kind::Mp4 && self.declared == start.checked_add(packet.dur.get()) {
+        if self.kind == Kind::Mp4 && self.declared == Some(self.next_start) {
             // The last packet's duration leaves out the encoder's padding.
             frames = frames.min(packet.dur.get());
             self.samples.truncate(frames as usize * self.channels);
@@ -267,6 +289,11 @@ fn choose_track(format: &dyn FormatReader) -> Result<(Track, Box<dyn AudioDecode
         .default_track(TrackType::Audio)
         .and_then(|track| Some((track, track.codec_params.as_ref()?.audio()?)))
         .ok_or(Error::Unsupported("no sound track"))?;
+    // symphonia 0.6 refuses such AAC, and decodes such Vorbis to the wrong samples.
+    let is_surround = parameters.channels.as_ref().is_some_and(|channels| channels.count() > 2);
+    if is_surround && [CODEC_ID_AAC, CODEC_ID_VORBIS].contains(&parameters.codec) {
+        return Err(Error::Unsupported("AAC or Vorbis with more than two channels"));
+    }
     let codecs = symphonia::default::get_codecs();
     Ok((track.clone(), codecs.make_audio_decoder(parameters, &Default::default())?))
 }

@@ -39,7 +39,8 @@ impl SoundReader {
     /// Opens a file. Its format is known by its content, never by its name.
     ///
     /// # Errors
-    /// The file is missing, empty, unreadable or not sound, or has more than 64 channels.
+    /// The file is missing, empty, unreadable or not sound, or has more than 64 channels (more than
+    /// two for Vorbis and AAC).
     pub fn open(path: &Path) -> Result<Self, FileError> {
         let source = open_source(path).map_err(|cause| FileError::new(path, cause))?;
         let mut reader = Self {
