@@ -29,10 +29,11 @@ mod sketch;
 pub use engine::{Engine, Subsystems};
 pub use glam;
 pub use monitor::{Monitor, Outgoing, Stats};
+pub use nalgebra;
 pub use settings::{Settings, SettingsError};
 pub use simulate::simulate;
 #[doc(hidden)]
-pub use sketch::{Composed, run as run_sketch};
+pub use sketch::{Composed, command::run as run_command, run as run_sketch};
 pub use triveni_kakshya as kakshya;
 pub use triveni_vruta::RealTimeAllocator;
 
@@ -47,9 +48,12 @@ pub mod prelude {
     pub use glam::{Vec2, vec2};
     pub use triveni_graphics::{Color, Shape, Window};
     pub use triveni_input::{Osc, OscArg, OscError, OscMessage, control};
+    pub use triveni_kakshya::prelude::*;
     pub use triveni_kriya::prelude::*;
     pub use triveni_nodes::{Block, Mode, Node, NodeHandle, Param, Signal, Spectrum};
-    pub use triveni_nodes::{click, dc, envelope, impulse, noise, param, per_sample, saw, sine};
+    pub use triveni_nodes::{
+        click, dc, envelope, impulse, noise, param, per_sample, sample, saw, sine,
+    };
     pub use triveni_vruta::graph::NodeState;
     pub use triveni_vruta::{AUDIO, Domain, GRAPHICS, INPUT};
     pub use triveni_vruta::{EngineHandle, random, say, transaction};
@@ -101,4 +105,6 @@ mod manual {
     struct Time;
     #[doc = include_str!("../docs/patterns.md")]
     struct Patterns;
+    #[doc = include_str!("../docs/data.md")]
+    struct Data;
 }

@@ -9,6 +9,7 @@ mod handle;
 mod lanes;
 mod operators;
 mod param;
+mod sample;
 mod signal;
 mod units;
 
@@ -16,5 +17,6 @@ pub use custom::{Block, Node, per_sample};
 pub use handle::NodeHandle;
 pub use lanes::InstructionSet;
 pub use param::{Param, param};
+pub use sample::sample;
 pub use signal::{Signal, dc};
 pub use units::{Mode, Spectrum, click, envelope, impulse, noise, saw, sine};

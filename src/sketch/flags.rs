@@ -22,10 +22,15 @@ pub struct BadFlag(pub String);
 #[derive(Debug, Parser)]
 #[command(allow_negative_numbers = true, args_override_self = true)]
 pub struct Flags {
-    /// Render offline, with no device: FILE.wav, FILE.png (the last frame) or DIR/%04d.png (every
+    /// Render offline, with no device: FILE.wav, FILE.flac, FILE.png (the last frame) or DIR/%04d.png (every
     /// frame, from 0). Can be repeated
     #[arg(long, value_name = "FILE")]
     pub render: Vec<PathBuf>,
+
+    /// Bits per sample in rendered sound: 16 or 24, with dither, or 32, as floats [default: 32 in WAV,
+    /// 24 in FLAC]
+    #[arg(long, value_name = "N", value_parser = number(16..=32u8))]
+    pub bits: Option<u8>,
 
     /// Stop after this long, on the piece's clock [default: live, never; offline, when the piece
     /// ends or after 60]
@@ -77,24 +82,29 @@ pub struct Flags {
     pub stats: Option<PathBuf>,
 }
 
-impl Flags {
-    /// Reads the command line. There are no flags if it only asked for help, which is then printed.
-    pub fn read() -> Result<Option<Self>> {
-        match Self::try_parse() {
-            Ok(flags) => Ok(Some(flags)),
-            Err(help) if help.kind() == ErrorKind::DisplayHelp => Ok(help.print().ok().and(None)),
-            Err(error) => {
-                // clap's message goes on with a tip, then the usage. One line is enough.
-                let text = error.to_string();
-                let lines = text.lines().map(str::trim).filter(|line| !line.is_empty());
-                let wanted =
-                    lines.take_while(|l| !l.starts_with("Usage:") && !l.starts_with("For more"));
-                let line = wanted.collect::<Vec<_>>().join("; ");
-                Err(BadFlag(line.trim_start_matches("error: ").into()).into())
-            }
+/// Reads the command line. There is nothing to do if it only asked for help, which is then printed.
+pub fn read<P: Parser>() -> Result<Option<P>> {
+    use ErrorKind::{
+        DisplayHelp, DisplayHelpOnMissingArgumentOrSubcommand as DisplayUsage, DisplayVersion,
+    };
+    match P::try_parse() {
+        Ok(flags) => Ok(Some(flags)),
+        Err(help) if matches!(help.kind(), DisplayHelp | DisplayUsage | DisplayVersion) => {
+            Ok(help.print().ok().and(None))
+        }
+        Err(error) => {
+            // clap's message goes on with a tip, then the usage. One line is enough.
+            let text = error.to_string();
+            let lines = text.lines().map(str::trim).filter(|line| !line.is_empty());
+            let wanted =
+                lines.take_while(|l| !l.starts_with("Usage:") && !l.starts_with("For more"));
+            let line = wanted.collect::<Vec<_>>().join("; ").replace(":;", ":");
+            Err(BadFlag(line.trim_start_matches("error: ").into()).into())
         }
     }
+}
 
+impl Flags {
     pub fn settings(&self) -> Settings {
         let mut settings = Settings::default().fps(self.fps);
         settings.config.rate = self.rate.unwrap_or(settings.config.rate);

@@ -1,5 +1,6 @@
 //! What `sketch!` expands to: the host that plays a piece live or renders it to files.
 
+pub mod command;
 mod console;
 mod flags;
 mod guard;
@@ -38,13 +39,41 @@ impl<E: Into<crate::Error>> Composed for Result<(), E> {
 struct Piece<'a> {
     flags: &'a Flags,
     seed: u64,
+    /// The channels that it would like, if `--channels` does not say.
+    channels: Option<u16>,
+    protects: bool,
     compose: Box<dyn FnOnce() -> Result<()> + 'a>,
 }
 
-impl Piece<'_> {
-    /// Makes the engine from the flags, as `adjust` amends them, and runs `compose` in it.
+impl<'a> Piece<'a> {
+    fn new(flags: &'a Flags, compose: impl FnOnce() -> Result<()> + 'a) -> Self {
+        // 32 bits are plenty, and are easy to type again.
+        let seed = flags.seed.unwrap_or_else(|| RandomState::new().hash_one(0) >> 32);
+        Self { flags, seed, channels: None, protects: true, compose: Box::new(compose) }
+    }
+
+    fn perform(self) -> Result<()> {
+        console::capture_log_macros();
+        if self.flags.render.is_empty() { live::play(self) } else { offline::render(self) }
+    }
+
+    fn settings(&self) -> Settings {
+        let settings = self.flags.settings().seed(self.seed).protection(self.protects);
+        let channels = self.flags.channels.or(self.channels).unwrap_or(settings.channels);
+        settings.channels(channels)
+    }
+
+    /// Makes the engine from its settings, as `adjust` amends them, and runs `compose` in it.
     fn compose(self, adjust: impl FnOnce(Settings) -> Settings) -> Result<Engine> {
-        let mut engine = Engine::new(adjust(self.flags.settings().seed(self.seed)))?;
+        let settings = adjust(self.settings());
+        if let Some(wanted) = self.channels.filter(|&wanted| wanted > settings.channels.max(2)) {
+            let text = format_args!(
+                "the sound has {wanted} channels and the output {}, so some are not heard",
+                settings.channels
+            );
+            console::tell(LogLevel::Warning, text);
+        }
+        let mut engine = Engine::new(settings)?;
         let composed =
             engine.enter(|| DomainContext::current("compose", |here| here.catch(self.compose)));
         composed.map_err(|message| format!("compose panicked: {message}"))??;
@@ -54,16 +83,15 @@ impl Piece<'_> {
 
 /// A sketch's `main`.
 pub fn run<R: Composed>(compose: impl FnOnce() -> R) -> ExitCode {
+    exit_code(|| match flags::read()? {
+        Some(flags) => Piece::new(&flags, || compose().into_result()).perform(),
+        None => Ok(()),
+    })
+}
+
+fn exit_code(main: impl FnOnce() -> Result<()>) -> ExitCode {
     console::quiet_headless_driver();
-    let outcome = Flags::read().and_then(|flags| {
-        let Some(flags) = &flags else { return Ok(()) };
-        console::capture_log_macros();
-        // 32 bits are plenty, and are easy to type again.
-        let seed = flags.seed.unwrap_or_else(|| RandomState::new().hash_one(0) >> 32);
-        let piece = Piece { flags, seed, compose: Box::new(|| compose().into_result()) };
-        if flags.render.is_empty() { live::play(piece) } else { offline::render(piece) }
-    });
-    match outcome {
+    match main() {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             console::tell(LogLevel::Error, &error);

@@ -4,11 +4,13 @@ use std::fs::{self, OpenOptions};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
+use triveni_kakshya::file::Encoding;
+
 use super::flags::{BadFlag, Flags};
 
 /// One `--render`.
 pub enum Target {
-    Wav(PathBuf),
+    Sound(PathBuf, Encoding),
     LastFrame(PathBuf),
     EveryFrame(Sequence),
 }
@@ -45,9 +47,10 @@ impl Sequence {
 
 /// Reads the targets, and makes sure that they and `--stats` can be written. Nothing is changed.
 pub fn check(flags: &Flags) -> Result<Vec<Target>, BadFlag> {
-    let targets = flags.render.iter().map(|path| parse(path)).collect::<Result<Vec<_>, _>>()?;
+    let targets =
+        flags.render.iter().map(|path| parse(path, flags.bits)).collect::<Result<Vec<_>, _>>()?;
     let files = targets.iter().map(|target| match target {
-        Target::Wav(path) | Target::LastFrame(path) => (path.clone(), false),
+        Target::Sound(path, _) | Target::LastFrame(path) => (path.clone(), false),
         Target::EveryFrame(sequence) => (sequence.path(0), true),
     });
     let mut seen = Vec::new();
@@ -67,12 +70,26 @@ pub fn check(flags: &Flags) -> Result<Vec<Target>, BadFlag> {
     Ok(targets)
 }
 
-fn parse(path: &Path) -> Result<Target, BadFlag> {
+fn parse(path: &Path, bits: Option<u8>) -> Result<Target, BadFlag> {
+    let sound = |encodings: &[(u8, Encoding)], choices: &str| {
+        let chosen = encodings.iter().find(|(own, _)| bits.is_none_or(|bits| bits == *own));
+        let refusal =
+            || BadFlag(format!("cannot render to {path:?}: --bits must be {choices} for it"));
+        chosen.map(|&(_, encoding)| Target::Sound(path.into(), encoding)).ok_or_else(refusal)
+    };
     match path.extension().map(|extension| extension.to_ascii_lowercase()) {
-        Some(extension) if extension == "wav" => Ok(Target::Wav(path.into())),
+        Some(extension) if extension == "wav" => sound(
+            &[(32, Encoding::WavFloat), (24, Encoding::Wav24), (16, Encoding::Wav16)],
+            "16, 24 or 32",
+        ),
+        Some(extension) if extension == "flac" => {
+            sound(&[(24, Encoding::Flac24), (16, Encoding::Flac16)], "16 or 24")
+        }
         Some(extension) if extension == "png" => Ok(Sequence::parse(path)
             .map_or_else(|| Target::LastFrame(path.into()), Target::EveryFrame)),
-        _ => Err(BadFlag(format!("cannot render to {path:?}: the name must end in .wav or .png"))),
+        _ => Err(BadFlag(format!(
+            "cannot render to {path:?}: the name must end in .wav, .flac or .png"
+        ))),
     }
 }
 

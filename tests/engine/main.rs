@@ -15,6 +15,7 @@ mod life;
 mod model;
 mod music;
 mod patterns;
+mod samples;
 mod sharing;
 mod tasks;
 mod timing;

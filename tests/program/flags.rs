@@ -5,8 +5,9 @@ use crate::*;
 #[test]
 fn help_lists_every_flag() {
     let help = run("hello", "--help").text("stdout");
-    for flag in "render seconds seed rate channels block fps size device set osc strict stats help"
-        .split(' ')
+    for flag in
+        "render bits seconds seed rate channels block fps size device set osc strict stats help"
+            .split(' ')
     {
         assert!(help.contains(&format!("--{flag}")), "{help}");
     }
@@ -17,7 +18,9 @@ fn each_bad_value_is_named_in_one_line_before_anything_is_written() {
     for (flags, named) in [
         ("--seconds -1", "--seconds"),
         ("--seconds NaN", "--seconds"),
-        ("--seconds 1e6", "4 GB"),
+        ("--bits 20", "16, 24 or 32"),
+        ("--bits 32 --render out.flac", "16 or 24"),
+        ("--channels 9 --render out.flac", "out.flac"),
         ("--seed x", "--seed"),
         ("--rate 999", "from 1000 to 768000"),
         ("--channels 0", "--channels"),
@@ -30,7 +33,7 @@ fn each_bad_value_is_named_in_one_line_before_anything_is_written() {
         ("--set pase=4", "the piece has pace"),
         ("--set pace=99", "from 0.1 to 12"),
         ("--osc 70000", "--osc"),
-        ("--render out.mp3", ".wav or .png"),
+        ("--render out.mp3", ".wav, .flac or .png"),
         ("--render nowhere/out.wav", "its folder does not exist"),
         ("--render kept.wav/%d.png", "kept.wav/0.png"),
         ("--render ./kept.wav", "named twice"),

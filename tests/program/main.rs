@@ -5,6 +5,7 @@ mod common;
 mod flags;
 mod headless;
 mod pictures;
+mod play;
 mod renders;
 
 use common::*;

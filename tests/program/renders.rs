@@ -89,8 +89,8 @@ fn a_full_disk_is_an_error_that_names_the_file() {
 }
 
 #[test]
-fn the_time_examples_sound_and_draw() {
-    for name in ["polyrhythm", "call_and_response"] {
+fn the_other_examples_sound_and_draw() {
+    for name in ["polyrhythm", "call_and_response", "slices"] {
         let run = run(
             name,
             "--render out.wav --render out.png --seconds 3.9 --size 320x180 --seed 1 --strict",

@@ -36,7 +36,7 @@ const DRAIN_SECONDS: f64 = 0.1;
 pub fn play(piece: Piece<'_>) -> Result<()> {
     let (flags, seed) = (piece.flags, piece.seed);
     targets::check(flags)?;
-    let driver = Driver::open(flags)?;
+    let driver = Driver::open(flags, piece.channels)?;
     let Subsystems { audio, graphics, input, monitor } =
         piece.compose(|s| driver.adjust(s))?.split();
 

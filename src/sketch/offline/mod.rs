@@ -6,7 +6,7 @@ mod film;
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
-use triveni_backends::WavFile;
+use triveni_kakshya::file::SoundWriter;
 use triveni_vruta::LogLevel;
 
 use super::Piece;
@@ -32,7 +32,7 @@ struct Render<'a> {
     /// The first sample that is not wanted.
     end: u64,
     block: Vec<f32>,
-    wavs: Vec<WavFile>,
+    sounds: Vec<SoundWriter>,
     film: Option<Film>,
     bar: ProgressBar,
     tally: Tally,
@@ -40,21 +40,18 @@ struct Render<'a> {
 
 pub fn render(piece: Piece<'_>) -> Result<()> {
     let (flags, seed) = (piece.flags, piece.seed);
-    let Settings { config, channels, .. } = flags.settings();
+    let Settings { config, channels, .. } = piece.settings();
     let end = (flags.seconds.unwrap_or(DEFAULT_SECONDS) * f64::from(config.rate)).round() as u64;
-    let (mut wavs, mut pictures) = (Vec::new(), Vec::new());
+    let (mut sounds, mut pictures) = (Vec::new(), Vec::new());
     for target in targets::check(flags)? {
         match target {
-            Target::Wav(path) => wavs.push(path),
+            Target::Sound(path, encoding) => {
+                SoundWriter::check(&path, config.rate, channels, encoding)
+                    .map_err(|error| BadFlag(error.to_string()))?;
+                sounds.push((path, encoding));
+            }
             picture => pictures.push(picture),
         }
-    }
-    let most = WavFile::MAX_SAMPLES / u64::from(channels);
-    if let Some(path) = wavs.first().filter(|_| end > most) {
-        let seconds = most / u64::from(config.rate);
-        let cause =
-            format!("a WAV file holds 4 GB, which is {seconds} s at this rate and channel count");
-        return Err(BadFlag(format!("cannot render to {path:?}: {cause}")).into());
     }
     let film = (!pictures.is_empty()).then(|| Film::new(pictures, flags.size)).transpose()?;
 
@@ -68,7 +65,7 @@ pub fn render(piece: Piece<'_>) -> Result<()> {
         channels: channels.into(),
         end,
         block,
-        wavs: Vec::new(),
+        sounds: Vec::new(),
         film,
         bar,
         tally,
@@ -84,10 +81,9 @@ pub fn render(piece: Piece<'_>) -> Result<()> {
             "--render opens no device or port, so --device and --osc do nothing",
         );
     }
-    render.wavs = wavs
-        .iter()
-        .map(|path| WavFile::create(path, config.rate, channels))
-        .collect::<Result<_, _>>()?;
+    for (path, encoding) in sounds {
+        render.sounds.push(SoundWriter::create(&path, config.rate, channels, encoding)?);
+    }
 
     let outcome = render.run(&stop);
     render.bar.finish_and_clear();
@@ -152,7 +148,7 @@ impl Render<'_> {
                 self.bar.suspend(|| line.print());
             }
         }
-        self.wavs.iter_mut().try_for_each(|wav| wav.write(&self.block))?;
+        self.sounds.iter_mut().try_for_each(|sound| sound.write(&self.block))?;
         while let Some(frame) =
             self.engine.next_frame().filter(|frame| frame.time.samples() < self.end)
         {
@@ -171,14 +167,14 @@ impl Render<'_> {
         let (done, all) = (self.tally.samples as f64 / rate, self.end as f64 / rate);
         self.bar.set_message(format!("{done:.1} of {all:.1} s"));
         self.bar.set_position(self.tally.samples);
-        Ok(self.wavs.iter_mut().try_for_each(WavFile::flush)?)
+        Ok(self.sounds.iter_mut().try_for_each(SoundWriter::flush)?)
     }
 
     /// Completes every file, even if one fails.
-    fn finish(mut self) -> Result<()> {
-        let wavs = self.wavs.iter_mut().map(|wav| Ok(wav.flush()?));
+    fn finish(self) -> Result<()> {
+        let sounds = self.sounds.into_iter().map(|sound| Ok(sound.finish()?));
         let stats = report::write_stats(self.flags, self.engine.monitor(), &self.tally);
-        let all: Vec<_> = wavs.chain([stats]).chain(self.film.map(Film::finish)).collect();
+        let all: Vec<_> = sounds.chain([stats]).chain(self.film.map(Film::finish)).collect();
         all.into_iter().collect()
     }
 }

@@ -1,4 +1,4 @@
-//! The only code in Triveni that touches a device, a socket or a file. Each backend is a feature.
+//! The only code in Triveni that touches a device or a socket. Each backend is a feature.
 
 mod baton;
 #[cfg(feature = "osc")]
@@ -10,8 +10,6 @@ mod priority;
 mod silent_clock;
 #[cfg(feature = "sound")]
 pub mod sound;
-mod wav;
 
 pub use baton::Baton;
 pub use silent_clock::SilentClock;
-pub use wav::{WavError, WavFile};

@@ -25,9 +25,15 @@ pub struct Device {
 
 impl Device {
     /// There is none if no particular one was asked for, and the default does not open.
-    pub fn open(flags: &Flags) -> Result<Option<Self>> {
-        let Flags { rate, channels, block, .. } = *flags;
-        match Speaker::open(&Wishes { name: flags.device.clone(), rate, channels, block }) {
+    pub fn open(flags: &Flags, liked_channels: Option<u16>) -> Result<Option<Self>> {
+        let Flags { rate, block, .. } = *flags;
+        let open =
+            |channels| Speaker::open(&Wishes { name: flags.device.clone(), rate, channels, block });
+        let liked = liked_channels.filter(|&liked| liked > 2 && flags.channels.is_none());
+        match liked
+            .and_then(|liked| open(Some(liked)).ok())
+            .map_or_else(|| open(flags.channels), Ok)
+        {
             Ok(speaker) => {
                 Ok(Some(Self { speaker, stand_in: None, callbacks: 0, quiet_rounds: 0 }))
             }

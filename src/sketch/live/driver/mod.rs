@@ -20,9 +20,11 @@ pub enum Driver {
 }
 
 impl Driver {
-    pub fn open(flags: &Flags) -> Result<Self> {
+    /// `channels` are asked for, if there are more than two and the flags name no number.
+    #[cfg_attr(not(feature = "sound"), expect(unused_variables))]
+    pub fn open(flags: &Flags, channels: Option<u16>) -> Result<Self> {
         #[cfg(feature = "sound")]
-        let cause = match device::Device::open(flags)? {
+        let cause = match device::Device::open(flags, channels)? {
             Some(device) => return Ok(Self::Device(device)),
             None => "no sound device could be opened",
         };

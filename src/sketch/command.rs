@@ -1,0 +1,80 @@
+//! The `triveni` command's verbs. Each is a piece, and so has a sketch's flags.
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use clap::Parser;
+use indicatif::{ProgressBar, ProgressStyle};
+use triveni_vruta::LogLevel;
+
+use super::console::tell;
+use super::flags::{self, BadFlag, Flags};
+use super::{Piece, exit_code};
+use crate::prelude::*;
+
+/// Triveni: generative audiovisual pieces, exact to the sample.
+#[derive(Parser)]
+#[command(name = "triveni", version)]
+enum Command {
+    /// Play a sound file to its end: WAV, AIFF, CAF, FLAC, Ogg Vorbis, MP3 or AAC. With --render,
+    /// convert it
+    #[command(allow_negative_numbers = true, args_override_self = true)]
+    Play {
+        /// The file. Its format is known by its content
+        file: PathBuf,
+        #[command(flatten)]
+        flags: Flags,
+    },
+}
+
+/// The command's `main`.
+pub fn run() -> ExitCode {
+    exit_code(|| match flags::read()? {
+        Some(Command::Play { file, flags }) => play(&file, flags),
+        None => Ok(()),
+    })
+}
+
+fn play(file: &Path, mut flags: Flags) -> Result<()> {
+    let is_source = |path: &&PathBuf| {
+        path.canonicalize().is_ok_and(|path| file.canonicalize().is_ok_and(|file| file == path))
+    };
+    if let Some(path) = flags.render.iter().chain(&flags.stats).find(is_source) {
+        return Err(
+            BadFlag(format!("cannot write {path:?}: it is the file that is being played")).into()
+        );
+    }
+    let sound = Sound::load(file)?;
+    sound.warning().into_iter().for_each(|warning| tell(LogLevel::Warning, warning));
+    if sound.frames() == 0 {
+        return Err(format!("{file:?} has no samples in it").into());
+    }
+    // Nothing here is left to chance, so there is no seed to announce.
+    flags.seed.get_or_insert(0);
+    flags.seconds = Some(flags.seconds.unwrap_or(f64::INFINITY).min(sound.seconds()));
+    let (is_live, channels) = (flags.render.is_empty(), sound.channels() as u16);
+    let (bar, seconds) =
+        (if is_live { ProgressBar::no_length() } else { ProgressBar::hidden() }, sound.seconds());
+    bar.set_style(ProgressStyle::with_template("{wide_bar} {msg}")?);
+    bar.set_length((1000.0 * seconds) as u64);
+
+    let shown = bar.clone();
+    let compose = move || {
+        sample(&sound).play();
+        // On INPUT, whose thread may write to the terminal, and whose clock is what is heard.
+        spawn(
+            INPUT,
+            metro(ms(100.0), move |_| {
+                shown.set_message(format!("{:.1} of {seconds:.1} s", now().seconds().min(seconds)));
+                shown.set_position((1000.0 * now().seconds()) as u64);
+            }),
+        );
+        Ok(())
+    };
+    // A file's own overshoots are kept in a copy of it, but not sent to a loudspeaker.
+    let outcome =
+        Piece { channels: Some(channels), protects: is_live, ..Piece::new(&flags, compose) }
+            .perform();
+    bar.finish_and_clear();
+    outcome
+}
