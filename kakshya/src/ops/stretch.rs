@@ -8,6 +8,7 @@ use rubato::{Async, FixedAsync, Resampler, SincInterpolationParameters, WindowFu
 
 use super::spectral::Fourier;
 
+const TAPS: usize = 256;
 const WINDOW_SECONDS: f64 = 0.04;
 /// How near, in steps of the input, a resampled line starts to where the original does.
 const ALIGNMENT: f64 = 0.002;
@@ -18,8 +19,11 @@ pub fn resample(line: &[f32], ratio: f64) -> Vec<f32> {
         return line.into();
     }
     // The filter's length counts steps of the input, so it must grow as the output's band narrows.
-    let taps = ((256.0 / ratio.min(1.0)) as usize).next_multiple_of(8);
-    let filter = SincInterpolationParameters::new(taps, WindowFunction::BlackmanHarris2);
+    // rubato would then choose a cutoff for the longer filter, which lets aliases through.
+    let (taps, window) = ((TAPS as f64 / ratio.min(1.0)) as usize, WindowFunction::BlackmanHarris2);
+    let taps = taps.next_multiple_of(8);
+    let filter = SincInterpolationParameters::new(taps, window)
+        .f_cutoff(rubato::calculate_cutoff(TAPS, window));
     let mut resampler = Async::<f32>::new_sinc(ratio, 1.0, &filter, 1024, 1, FixedAsync::Input)
         .expect("the ratio was checked");
     // rubato's output k is at (k + 1 + delay) / ratio - taps / 2 in its input, which is up to a step

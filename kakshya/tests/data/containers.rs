@@ -92,3 +92,17 @@ fn a_bad_picture_is_named() {
     std::fs::write(&path, "words").unwrap();
     assert!(refusal().contains("not a PNG or JPEG"));
 }
+
+#[test]
+fn extensible_24_bit_samples_are_found_at_either_end_of_four_bytes() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("padded.wav");
+    let header: &[u8] =
+        b"RIFF\x44\0\0\0WAVEfmt \x28\0\0\0\xfe\xff\x01\0\x40\x1f\0\0\0\x7d\0\0\x04\0\x20\0\
+        \x16\0\x18\0\x04\0\0\0\x01\0\0\0\0\0\x10\0\x80\0\0\xaa\0\x38\x9b\x71data\x08\0\0\0";
+    for shift in [0, 8] {
+        let samples = [0xff_ffffu32, 0x40_0000].map(|sample| (sample << shift).to_le_bytes());
+        std::fs::write(&path, [header, samples.as_flattened()].concat()).unwrap();
+        assert_eq!(Sound::load(&path).unwrap().samples(), [-(-23f32).exp2(), 0.5]);
+    }
+}

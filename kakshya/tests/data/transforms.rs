@@ -29,7 +29,8 @@ fn resampling_keeps_pitch_level_and_timing_and_does_not_alias() {
         );
         assert!(error < 1e-3, "{error} at {rate}");
     }
-    assert!(middle(&tone(4100.0, 0.5).resample(8000.0)).peak() < 1e-5);
+    let alias = middle(&tone(4100.0, 0.5).resample(8000.0)).peak();
+    assert!(alias < 1e-5, "{alias}");
 }
 
 #[test]

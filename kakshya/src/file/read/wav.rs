@@ -47,6 +47,13 @@ pub(super) fn parse(input: &mut Input) -> io::Result<Content> {
     let codec = match if tag == EXTENSIBLE { number(&format[24..], order) } else { tag } {
         1 if width == 1 => Codec::Pcm(Pcm::U8),
         1 if (tag, bits, width) == (1, 24, 4) && order == Order::Little => Codec::Pcm(Pcm::I24In32),
+        1 if width == 4
+            && format[18..20] == [24, 0]
+            && tag == EXTENSIBLE
+            && is_low_aligned(input, start, bytes)? =>
+        {
+            Codec::Pcm(Pcm::I24In32)
+        }
         1 => Codec::Pcm(Pcm::integer(width, order)?),
         2 => Codec::Adpcm(Adpcm::Microsoft, align),
         3 => Codec::Pcm(Pcm::float(width, order)?),
@@ -59,6 +66,18 @@ pub(super) fn parse(input: &mut Input) -> io::Result<Content> {
         other => return Err(unknown_codec(format_args!("WAV format {other:#06x}"))),
     };
     Ok(Content::Blocks(Layout { rate, channels, codec, start, bytes, frames }))
+}
+
+/// Whether 24-bit samples are in the low three bytes of four, as some recorders write them although
+/// the extensible format says the top three. Then its padding is in use, and nothing is negative.
+fn is_low_aligned(input: &mut Input, start: u64, bytes: Option<u64>) -> io::Result<bool> {
+    let first = input.padded::<4096>(start)?;
+    let (samples, _) =
+        first[..bytes.map_or(4096, |bytes| bytes.min(4096) as usize)].as_chunks::<4>();
+    let any = |test: fn(&[u8; 4]) -> bool| samples.iter().any(test);
+    Ok(any(|sample| sample[0] != 0)
+        && any(|sample| sample[2] >= 0x80)
+        && !any(|sample| sample[3] != 0))
 }
 
 /// The size of the data chunk, or `None` if its writer never came back to fill it in.
