@@ -19,6 +19,10 @@ enum Command {
     /// Play a sound file to its end: WAV, AIFF, CAF, FLAC, Ogg Vorbis, MP3 or AAC. With --render,
     /// convert it
     #[command(allow_negative_numbers = true, args_override_self = true)]
+    #[command(
+        after_help = "Here --seconds and --channels are by default the file's own. Nothing is drawn or left to \
+                            chance, so --fps, --size, --seed and --set have nothing to change."
+    )]
     Play {
         /// The file. Its format is known by its content
         file: PathBuf,
@@ -36,12 +40,19 @@ pub fn run() -> ExitCode {
 }
 
 fn play(file: &Path, mut flags: Flags) -> Result<()> {
-    let is_source = |path: &&PathBuf| {
-        path.canonicalize().is_ok_and(|path| file.canonicalize().is_ok_and(|file| file == path))
-    };
+    let is_source = |path: &&PathBuf| same_file::is_same_file(path, file).unwrap_or(false);
     if let Some(path) = flags.render.iter().chain(&flags.stats).find(is_source) {
         return Err(
             BadFlag(format!("cannot write {path:?}: it is the file that is being played")).into()
+        );
+    }
+    if let Some(path) = flags
+        .render
+        .iter()
+        .find(|path| path.extension().is_some_and(|it| it.eq_ignore_ascii_case("png")))
+    {
+        return Err(
+            BadFlag(format!("cannot render to {path:?}: a sound file has no picture")).into()
         );
     }
     let sound = Sound::load(file)?;

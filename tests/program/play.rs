@@ -107,3 +107,14 @@ fn render_writes_each_format_to_within_its_dither() {
         );
     }
 }
+
+#[test]
+fn converting_warns_of_clipping_and_spares_the_source() {
+    let folder = tempfile::tempdir().unwrap();
+    let first =
+        play(&source(folder.path()).0, "--render a.wav --bits 16 --rate 44100").ends_with(0);
+    assert_eq!(first.text("stderr").matches("clipped").count(), 1);
+    std::fs::hard_link(first.path("a.wav"), first.path("link.wav")).unwrap();
+    play(&first.path("a.wav"), &format!("--render {}", first.path("link.wav").display()))
+        .ends_with(2);
+}

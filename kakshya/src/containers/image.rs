@@ -66,7 +66,8 @@ impl Image {
         read().map_err(|cause| FileError::new(path.as_ref(), cause))
     }
 
-    /// Creates or replaces a `.png` or `.jpg` file. A PNG has 16 bits if the picture has; a JPEG has no alpha.
+    /// Creates or replaces a `.png` or `.jpg` file. A PNG has 16 bits if the picture is stored as `u16`,
+    /// and otherwise 8, as after any transform. A JPEG has no alpha.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), FileError> {
         use ExtendedColorType::{L8, L16, La8, La16, Rgb8, Rgb16, Rgba8, Rgba16};
         let (path, shape) = (path.as_ref(), self.shape());

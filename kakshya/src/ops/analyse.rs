@@ -100,7 +100,7 @@ pub trait Analyse: Shaped {
         Stft::new(&Levels::of(self), size, hop, Self::rebuild)
     }
 
-    /// The centre of gravity of its spectrum, leaving out any offset. It is 0 for silence.
+    /// The centre of gravity of its power spectrum, leaving out any offset. It is 0 for silence.
     fn centroid(&self) -> f32 {
         (spectral::centroid(&Levels::of(self).profile()) * self.shape().rate) as f32
     }

@@ -7,14 +7,15 @@ const LAGS: (usize, usize) = (1024, 16_384);
 const THRESHOLD: f32 = 0.15;
 const WINDOWS: usize = 15;
 
-/// The median period, in steps, of windows spread along the line.
+/// The median period, in steps, of windows spread over the parts of the line that are not silent.
 pub fn period(line: &[f32], rate: f64) -> Option<f64> {
     let lags = ((rate / LOWEST_HZ) as usize + 2).clamp(LAGS.0, LAGS.1).min(line.len() / 2);
-    let windows =
-        (0..WINDOWS).map(|n| &line[n * (line.len() - 2 * lags) / (WINDOWS - 1)..][..2 * lags]);
+    let windows = line.windows((2 * lags).max(1)).step_by(lags.max(1));
     let power = |window: &[f32]| window.iter().map(|x| x * x).sum::<f32>();
     let floor = 1e-4 * windows.clone().map(power).fold(0.0, f32::max);
-    let found: Vec<_> = windows.filter(|window| power(window) > floor).map(period_in).collect();
+    let sounding: Vec<_> = windows.filter(|window| power(window) > floor).collect();
+    let spread = sounding.iter().step_by(sounding.len().div_ceil(WINDOWS).max(1));
+    let found: Vec<_> = spread.map(|window| period_in(window)).collect();
     let mut periods: Vec<f64> = found.iter().flatten().copied().collect();
     periods.sort_by(f64::total_cmp);
     periods.get(periods.len() / 2).copied().filter(|_| 2 * periods.len() >= found.len())

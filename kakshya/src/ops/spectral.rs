@@ -108,11 +108,13 @@ pub fn centroid(line: &[f32]) -> f64 {
     let (line, fourier) =
         (line.iter().map(|x| x - mean).collect::<Vec<_>>(), Fourier::new(size, 1));
     let (mut moment, mut mass) = (0.0, 0.0);
-    // Whole windows only: the edge of a part would be heard as a click.
-    for first in (0..=line.len() - size).step_by(size.div_ceil(4)) {
-        for (bin, value) in fourier.at(&line, (first + size / 2) as isize).iter().enumerate() {
-            moment += bin as f64 * f64::from(value.norm());
-            mass += f64::from(value.norm());
+    // The windows run past both ends, so that an attack on the first step counts in full. Weighting
+    // by power keeps the edges of a steady tone from counting for much.
+    let (half, hop) = (size as isize / 2, size.div_ceil(4));
+    for centre in (-half..line.len() as isize + half).step_by(hop) {
+        for (bin, value) in fourier.at(&line, centre).iter().enumerate() {
+            moment += bin as f64 * f64::from(value.norm_sqr());
+            mass += f64::from(value.norm_sqr());
         }
     }
     if mass == 0.0 { 0.0 } else { moment / mass / size as f64 }

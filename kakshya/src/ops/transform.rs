@@ -88,7 +88,8 @@ pub trait Transform: Shaped {
     }
 
     /// Convolved with `kernel`, and so longer by all but one of its steps. Channels take the kernel's
-    /// in turn. If both are sounds, a kernel at another rate is resampled first.
+    /// in turn. If both are sounds, a kernel at another rate is resampled first. A picture's alpha is
+    /// only extended.
     #[track_caller]
     fn convolve(&self, kernel: &impl Shaped) -> Self::Owned {
         Self::rebuild(convolve(&Levels::of(self), &Levels::of(kernel)))
@@ -104,7 +105,14 @@ fn resample(levels: &Levels<'_>, rate: f64) -> Data {
     if shape.axis().role == Role::Time {
         shape.rate = rate;
     }
-    from_lines(shape, steps, &mut levels.lines().map(|line| stretch::resample(&line, ratio)))
+    // Beyond a sound's ends is silence. Beyond a picture's is nothing, so what the filter loses there is put back.
+    let reach = shape.is_picture().then(|| stretch::resample(&vec![1.0; shape.axis().size], ratio));
+    let mut lines = levels.lines().map(|line| {
+        let mut line = stretch::resample(&line, ratio);
+        line.iter_mut().zip(reach.iter().flatten()).for_each(|(x, reach)| *x /= reach.max(0.1));
+        line
+    });
+    from_lines(shape, steps, &mut lines)
 }
 
 #[track_caller]
@@ -122,9 +130,15 @@ fn convolve(levels: &Levels<'_>, kernel: &Levels<'_>) -> Data {
     let length = kernels.first().map_or(0, Vec::len);
     assert!(length > 0, "cannot convolve with a kernel that is empty");
     let steps = levels.shape.axis().size + length - 1;
-    let mut lines = levels
-        .lines()
-        .zip(kernels.iter().cycle())
-        .map(|(line, kernel)| spectral::convolve(&line, kernel));
+    let ((_, before, inner), is_alpha) = (levels.shape.around_axis(), levels.shape.alpha());
+    let mut lines =
+        levels.lines().zip(kernels.iter().cycle()).enumerate().map(|(number, (line, kernel))| {
+            if before > 0 && is_alpha(number / inner * before * inner + number % inner) {
+                return (0..steps)
+                    .map(|step| line[step.saturating_sub(length / 2).min(before - 1)])
+                    .collect();
+            }
+            spectral::convolve(&line, kernel)
+        });
     from_lines(levels.shape.clone(), steps, &mut lines)
 }

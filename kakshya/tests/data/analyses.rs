@@ -30,7 +30,7 @@ fn spectra_put_tones_where_they_are() {
         .collect();
     assert_eq!(peaks, [500, 2000]);
     assert!(
-        (pair.centroid() - 2000.0).abs() < 10.0
+        (pair.centroid() - 1600.0).abs() < 10.0
             && (sound(1.0, hiss).centroid() - 12_000.0).abs() < 200.0
     );
 
@@ -137,4 +137,16 @@ proptest! {
         let changed = data.normalise(1.0).fade(9, 9).pitch_shift(5.0).time_stretch(2.0).resample(1.5).reverse();
         prop_assert_eq!(changed.convolve(&Data::from(vec![1u8])).stft(4, 1).inverse().levels().len(), 3 * count);
     }
+}
+
+#[test]
+fn a_hit_is_as_bright_and_a_note_as_high_wherever_it_falls() {
+    for start in [0.0, 0.1, 0.249] {
+        let tick = sound(0.25, |t| {
+            f64::from((start..start + 0.001).contains(&t)) * (TAU * 6000.0 * t).sin()
+        });
+        assert!((tick.centroid() - 6000.0).abs() < 100.0, "{} at {start}", tick.centroid());
+    }
+    let lone = sound(10.0, |t| f64::from((0.1..0.7).contains(&t)) * (TAU * 440.0 * t).sin());
+    assert!((lone.pitch().unwrap() - 440.0).abs() < 0.1);
 }

@@ -93,3 +93,15 @@ proptest! {
         prop_assert!(distance(&Data::from(line).convolve(&Data::from(kernel)).levels(), &direct) < 1e-4);
     }
 }
+
+#[test]
+fn a_picture_keeps_its_edges_and_its_alpha() {
+    let white = Image::new(vec![255u8; 4 * 4 * 9], 4, 9, 4).unwrap();
+    for scale in [2.0, 0.4] {
+        assert!(white.resample(scale).levels().iter().all(|x| (x - 1.0).abs() < 1e-4));
+    }
+    let edges = white.convolve(&Data::from(vec![1.0f32, -1.0]));
+    assert!(
+        edges.levels().chunks(4).all(|pixel| pixel[3] == 1.0) && edges.levels()[20].abs() < 1e-6
+    );
+}

@@ -6,7 +6,7 @@ mod film;
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
-use triveni_kakshya::file::SoundWriter;
+use triveni_kakshya::file::{Encoding, SoundWriter};
 use triveni_vruta::LogLevel;
 
 use super::Piece;
@@ -33,6 +33,8 @@ struct Render<'a> {
     end: u64,
     block: Vec<f32>,
     sounds: Vec<SoundWriter>,
+    /// Whether a sample past full scale would be clipped in one of them, and nobody has been told.
+    may_clip: bool,
     film: Option<Film>,
     bar: ProgressBar,
     tally: Tally,
@@ -66,6 +68,7 @@ pub fn render(piece: Piece<'_>) -> Result<()> {
         end,
         block,
         sounds: Vec::new(),
+        may_clip: sounds.iter().any(|(_, encoding)| *encoding != Encoding::WavFloat),
         film,
         bar,
         tally,
@@ -147,6 +150,11 @@ impl Render<'_> {
             if let Outgoing::Log(line) = outgoing {
                 self.bar.suspend(|| line.print());
             }
+        }
+        if self.may_clip && self.block.iter().any(|sample| sample.abs() > 1.0) {
+            self.may_clip = false;
+            let text = "the sound passes full scale, and is clipped at 16 or 24 bits; a float WAV keeps it";
+            self.bar.suspend(|| tell(LogLevel::Warning, text));
         }
         self.sounds.iter_mut().try_for_each(|sound| sound.write(&self.block))?;
         while let Some(frame) =
