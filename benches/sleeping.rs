@@ -1,6 +1,7 @@
 //! What 100,000 sleeping tasks add to the cost of a quantum.
 //!
-//! The two engines of each row take turns, so that both meet the same noise, and the medians are compared.
+//! The two engines of each row take turns, so that both meet the same noise, and the
+//! ratio is the median over those pairs of turns.
 
 use std::hint::black_box;
 use std::time::Instant;
@@ -39,11 +40,15 @@ fn main() -> Result<()> {
         let rounds: Vec<_> =
             (0..ROUNDS).map(|_| engines.each_mut().map(nanoseconds_per_quantum)).collect();
         assert_eq!(engines[1].stats().tasks, SLEEPERS as usize);
-        let [none, many] = [0, 1].map(|engine| {
-            let mut times: Vec<f64> = rounds.iter().map(|round| round[engine]).collect();
-            *times.select_nth_unstable_by(ROUNDS / 2, f64::total_cmp).1
-        });
-        println!("| {name} | {none:.0} ns | {many:.0} ns | {:.2} |", many / none);
+        let median = |of: fn(&[f64; 2]) -> f64| {
+            let mut values: Vec<f64> = rounds.iter().map(of).collect();
+            *values.select_nth_unstable_by(ROUNDS / 2, f64::total_cmp).1
+        };
+        let (none, many) = (median(|round| round[0]), median(|round| round[1]));
+        println!(
+            "| {name} | {none:.0} ns | {many:.0} ns | {:.2} |",
+            median(|round| round[1] / round[0])
+        );
     }
     Ok(())
 }
