@@ -7,7 +7,7 @@ use std::pin::Pin;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::{Acquire, Relaxed};
 use std::sync::atomic::{AtomicBool, AtomicU16, AtomicU32};
-use std::task::{Context, Poll, Wake, Waker};
+use std::task::{Context, Poll, Wake};
 
 use atomic_waker::AtomicWaker;
 use crossbeam_utils::atomic::AtomicCell;
@@ -110,7 +110,6 @@ pub fn wake_from(here: Option<&DomainContext>, task: &Shared) {
 
 pub struct Job<B: ?Sized = dyn Body> {
     pub state: Ender,
-    pub waker: Waker,
     pub stream: Stream,
     pub scope: Scope,
     pub is_local: bool,
@@ -140,6 +139,16 @@ impl Drop for Ender {
 }
 
 impl Job {
+    fn boxed(
+        state: Ender,
+        is_local: bool,
+        (turns_at, turns): (u64, u32),
+        body: impl Body + 'static,
+    ) -> Box<Self> {
+        let (stream, scope) = (Stream::fork(), Scope::current());
+        Box::new(Job { state, stream, scope, is_local, turns, turns_at, body })
+    }
+
     /// Drops the future, then tells whoever awaits the task.
     pub fn finish(&mut self, here: &DomainContext, result: Result<(), TaskError>) {
         self.state.value.slot.store(NOWHERE, Relaxed);
@@ -156,20 +165,38 @@ pub trait Body: Send {
     fn discard(&mut self);
 }
 
-struct Running<F, T> {
+struct Running<F, O> {
     /// The future and where its output goes, until it is discarded.
-    work: Option<(F, ResultCell<T>)>,
+    work: Option<(F, O)>,
     /// The parent's exact instant, until the first poll.
     born: Option<Box<(Instant, Option<Beat>)>>,
 }
 
-impl<F: Future<Output = T> + Unpin + Send, T: Send> Body for Running<F, T> {
+/// Where a task's output goes.
+trait Outlet<T>: Send {
+    fn put(&self, output: T);
+}
+
+impl<T: Send> Outlet<T> for ResultCell<T> {
+    fn put(&self, output: T) {
+        self.store(Some(Box::new(output)));
+    }
+}
+
+/// Most tasks give `()`, which needs no cell.
+struct Nowhere;
+
+impl<T> Outlet<T> for Nowhere {
+    fn put(&self, _: T) {}
+}
+
+impl<F: Future + Unpin + Send, O: Outlet<F::Output>> Body for Running<F, O> {
     fn poll(&mut self, here: &DomainContext, cx: &mut Context<'_>) -> Poll<()> {
         if let Some(born) = self.born.take() {
             here.resume(born.0, born.1);
         }
-        let Some((future, result)) = &mut self.work else { return Poll::Ready(()) };
-        Pin::new(future).poll(cx).map(|output| result.store(Some(Box::new(output))))
+        let Some((future, outlet)) = &mut self.work else { return Poll::Ready(()) };
+        Pin::new(future).poll(cx).map(|output| outlet.put(output))
     }
 
     fn discard(&mut self) {
@@ -267,18 +294,15 @@ fn start<T: Send + 'static>(
         inherits.then(|| (Box::new(here.moment()), (here.progress(), here.executor.turns.get())))
     });
     let (born, turns) = parent.flatten().unzip();
-    let (turns_at, turns) = turns.unwrap_or_default();
-    let result = ResultCell::default();
-    let job: Box<Job> = Box::new(Job {
-        state: Ender(state.clone()),
-        waker: Waker::from(state.clone()),
-        stream: Stream::fork(),
-        scope: Scope::current(),
-        is_local,
-        turns,
-        turns_at,
-        body: Running { work: Some((future, result.clone())), born },
-    });
+    let turns = turns.unwrap_or_default();
+    let result = (TypeId::of::<T>() != TypeId::of::<()>()).then(ResultCell::default);
+    let ender = Ender(state.clone());
+    let job = match result.clone() {
+        Some(cell) => {
+            Job::boxed(ender, is_local, turns, Running { work: Some((future, cell)), born })
+        }
+        None => Job::boxed(ender, is_local, turns, Running { work: Some((future, Nowhere)), born }),
+    };
     address.edit(move |home| {
         job.scope.adopt(home, || TaskHandle(job.state.clone()));
         home.executor.adopt(job);

@@ -7,8 +7,10 @@
 //! - a panic, or a loop that never lets time pass, ends only its own task.
 
 mod alarm;
+mod growth;
 mod hop;
 mod job;
+mod standing;
 mod task;
 mod timers;
 
@@ -29,7 +31,9 @@ pub use timers::Due;
 use crate::context::DomainContext;
 use crate::faults::Fault;
 use crate::mail::{Address, Port};
+use crate::raw::lent_waker::LentWaker;
 use job::Job;
+use standing::Standing;
 use timers::{Sleeper, Timers};
 
 /// How many turns a task gets on one sample before it is taken to be stuck in a loop.
@@ -63,21 +67,18 @@ struct Slot {
     state: job::Shared,
     /// Absent while it is being polled.
     job: Option<Box<Job>>,
-    /// These two spare a turn the cache miss of looking at `state`: where it was spawned, and
-    /// whether it has ever been paused or cancelled.
+    /// Where it was spawned. This copy spares a turn the cache miss of looking at `state`.
     origin: &'static Location<'static>,
-    is_commanded: bool,
-    ready: bool,
-    /// When it last began to wait, as a value of `waits`.
-    since: u64,
+    standing: Standing,
 }
 
 impl Tasks {
     #[inline]
     fn make_ready(&mut self, slot: u32) {
         if let Some(task) = self.slots.get_mut(slot as usize)
-            && !std::mem::replace(&mut task.ready, true)
+            && !task.standing.is_ready()
         {
+            task.standing.set_ready(true);
             self.ready.push_back(slot);
         }
     }
@@ -132,16 +133,16 @@ impl Executor {
         tasks.waits += 1;
         let (slot, since) = (tasks.slots.vacant_key() as u32, tasks.waits);
         job.state.value.slot.store(slot, Relaxed);
-        tasks.slots.insert(Slot {
-            id: since,
-            state: job.state.clone(),
-            origin: job.state.value.origin,
-            is_commanded: job.state.value.cancelled.load(Relaxed)
-                || job.state.value.paused.load(Relaxed),
-            job: Some(job),
-            ready: false,
-            since,
-        });
+        let TaskState { origin, cancelled, paused, .. } = &job.state.value;
+        let mut standing = Standing::default();
+        standing.set_since(since);
+        if cancelled.load(Relaxed) || paused.load(Relaxed) {
+            standing.note_command();
+        }
+        let room = growth::room(tasks.slots.len(), tasks.slots.capacity());
+        tasks.slots.reserve_exact(room);
+        let (origin, state) = (*origin, job.state.clone());
+        tasks.slots.insert(Slot { id: since, state, job: Some(job), origin, standing });
         tasks.make_ready(slot);
     }
 
@@ -156,7 +157,7 @@ impl Executor {
     fn note_command(&self, task: &TaskState) {
         if let Some(slot) = self.tasks.borrow_mut().slots.get_mut(task.slot.load(Relaxed) as usize)
         {
-            slot.is_commanded = true;
+            slot.standing.note_command();
         }
     }
 
@@ -203,7 +204,7 @@ impl Executor {
         let mut tasks = self.tasks.borrow_mut();
         if std::mem::take(&mut tasks.unordered) {
             let Tasks { slots, ready, .. } = &mut *tasks;
-            let since = |&slot: &u32| slots.get(slot as usize).map(|task| task.since);
+            let since = |&slot: &u32| slots.get(slot as usize).map(|task| task.standing.since());
             ready.make_contiguous().sort_unstable_by_key(since);
         }
         if tasks.ready.is_empty() {
@@ -213,9 +214,9 @@ impl Executor {
         let own_stream = here.stream.get();
         while let Some(slot) = tasks.ready.pop_front() {
             let task = &mut tasks.slots[slot as usize];
-            task.ready = false;
+            task.standing.set_ready(false);
             let Some(job) = task.job.take() else { continue };
-            let (origin, is_commanded) = (task.origin, task.is_commanded);
+            let (origin, is_commanded) = (task.origin, task.standing.is_commanded());
             drop(tasks);
 
             let watched = activity.watch(origin);
@@ -227,13 +228,13 @@ impl Executor {
                 let Tasks { slots, waits, .. } = &mut *tasks;
                 let task = &mut slots[slot as usize];
                 task.job = job;
-                if self.progressed.take() || task.since == task.id {
+                if self.progressed.take() || task.standing.since() == task.id {
                     *waits += 1;
-                    task.since = *waits;
+                    task.standing.set_since(*waits);
                 }
             } else {
                 let gone = tasks.slots.remove(slot as usize);
-                if gone.ready {
+                if gone.standing.is_ready() {
                     tasks.ready.retain(|&listed| listed != slot);
                 }
                 // This may drop the state that the task shared, and so run its user's code.
@@ -264,7 +265,7 @@ impl Executor {
         here.forget_fraction();
         here.stream.set(job.stream);
         std::mem::swap(&mut job.scope, &mut here.scope.borrow_mut());
-        self.running.set(Some((slot, job.waker.data().addr())));
+        self.running.set(Some((slot, LentWaker::new(&job.state).data().addr())));
         self.turns.set(if job.turns_at == here.progress() { job.turns } else { 0 });
 
         let ending = if is_cancelled {
@@ -299,7 +300,7 @@ impl Executor {
     fn poll(&self, here: &DomainContext, job: &mut Job) -> Poll<()> {
         self.spend();
         self.hop.set(None);
-        let poll = job.body.poll(here, &mut Context::from_waker(&job.waker));
+        let poll = job.body.poll(here, &mut Context::from_waker(&LentWaker::new(&job.state)));
         assert!(
             !(job.is_local && self.hop.get().is_some()),
             "a task from `spawn_local` cannot hop"

@@ -32,12 +32,13 @@ pub enum TaskError {
 /// of a [`TaskHandle`]'s methods, such as `cancel`.
 pub struct Task<T> {
     handle: TaskHandle,
-    result: ResultCell<T>,
+    /// None if the result is `()`.
+    result: Option<ResultCell<T>>,
     alarm: Alarm,
 }
 
 impl<T> Task<T> {
-    pub(super) fn new(state: Shared, result: ResultCell<T>) -> Self {
+    pub(super) fn new(state: Shared, result: Option<ResultCell<T>>) -> Self {
         Self { handle: TaskHandle(state), result, alarm: Alarm::default() }
     }
 
@@ -55,7 +56,7 @@ impl<T> std::ops::Deref for Task<T> {
     }
 }
 
-impl<T> Future for Task<T> {
+impl<T: 'static> Future for Task<T> {
     type Output = Result<T, TaskError>;
 
     fn poll(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
@@ -64,7 +65,11 @@ impl<T> Future for Task<T> {
         state.extras().joiner.register(cx.waker());
         let Some((postmark, ending)) = state.ending() else { return Poll::Pending };
         ready!(postmark.poll(alarm, cx.waker()));
-        Poll::Ready(ending.clone().map(|()| *result.take().expect("this task was already awaited")))
+        Poll::Ready(ending.clone().map(|()| {
+            let nothing = || (Box::new(()) as Box<dyn Any>).downcast().ok();
+            let output = result.as_ref().map_or_else(nothing, |cell| cell.take());
+            *output.expect("this task was already awaited")
+        }))
     }
 }
 

@@ -6,6 +6,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::task::Waker;
 
+use super::growth;
 use crate::time::{Beat, Measure, TempoMap};
 
 const WHEEL: usize = 4096;
@@ -56,6 +57,7 @@ impl Entries {
     fn take_unused(&mut self) -> (u32, &mut Timer) {
         if self.free == NONE {
             self.free = self.all.len() as u32;
+            self.all.reserve_exact(growth::room(self.all.len(), self.all.capacity()));
             self.all.push(Timer {
                 serial: 0,
                 sleeper: None,
@@ -121,12 +123,14 @@ impl Timers {
             Due::Sample(sample) | Due::Recheck(sample) if sample < self.horizon() => {
                 self.link(sample, key.entry)
             }
-            Due::Sample(sample) | Due::Recheck(sample) => self.far.push(Reverse((sample, key))),
+            Due::Sample(sample) | Due::Recheck(sample) => {
+                growth::push(&mut self.far, Reverse((sample, key)))
+            }
             Due::Music(measure, position) => {
-                self.music[measure as usize].push(Reverse((position, key)));
+                growth::push(&mut self.music[measure as usize], Reverse((position, key)));
                 self.first_music = None;
             }
-            Due::Event(event) => self.events.push(Reverse((event, key))),
+            Due::Event(event) => growth::push(&mut self.events, Reverse((event, key))),
         }
         key
     }
