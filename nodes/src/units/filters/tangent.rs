@@ -11,7 +11,7 @@ use crate::units::confine;
 pub const HIGHEST: f32 = 0.49;
 
 /// tan(π × frequency / rate) as a Padé ratio, whose division can merge with a filter's own. The two
-/// parts are a sine and a cosine, both multiplied by about a thousand.
+/// parts are a sine and a cosine, both divided by about 800.
 #[derive(Clone, Copy)]
 pub struct Tangent<S: Simd> {
     pub sin: Floats<S>,
