@@ -205,26 +205,3 @@ fn bessel<S: Simd>(x: Floats<S>) -> Floats<S> {
     }
     sum
 }
-
-/// One channel's value at a position, for a reader that moves at `speed`. Outside the slice is silence.
-pub fn interpolate(samples: &[f32], position: f64, speed: f32) -> f32 {
-    let (sinc, frame) = (Sinc::for_speed(speed), position.floor());
-    let (first, fraction) =
-        (frame as i64 - sinc.before() as i64, ((position - frame) * 4_294_967_296.0) as u32);
-    let at = |frame: i64| usize::try_from(frame).ok();
-    if fraction == 0 && speed.abs() == 1.0 {
-        return at(frame as i64).and_then(|frame| samples.get(frame)).map_or(0.0, |&sample| sample);
-    }
-    let padded: Vec<f32>;
-    let window = match at(first).and_then(|first| samples.get(first..first + sinc.taps())) {
-        Some(window) => window,
-        None => {
-            let frames = (first..).take(sinc.taps());
-            padded = frames
-                .map(|frame| *at(frame).and_then(|at| samples.get(at)).unwrap_or(&0.0))
-                .collect();
-            &padded
-        }
-    };
-    dispatch!(Level::new(), simd => sinc.terms::<_, 1>(simd, window, fraction)[0].reduce_sum())
-}

@@ -76,6 +76,23 @@ fn a_moving_rate_is_clean_across_chunks_and_the_seam_of_a_loop() {
     assert!(worst < -90.0, "{worst} dB");
 }
 
+/// A quantum of 1 is played a sample at a time, and the others mostly sixteen at a time.
+#[test]
+fn a_steady_rate_gives_the_same_samples_up_to_the_end_in_any_quantum() {
+    let file = NoiseFile::new(5003, 2, 8.0 * RATE, Encoding::WavFloat);
+    let tape = Tape::open(&file.path).unwrap();
+    // The last two lie on each side of the speed at which sixteen samples outreach the window.
+    for rate in [0.11f32, 0.29, 1.01, 5.9, 7.9] {
+        let [first, others @ ..] = [1, 16, 64].map(|quantum| {
+            let settings = mono().channels(2).quantum(quantum);
+            render_with(settings, 16_000, || drop((stream(&tape, rate) * 0.25).play()))
+        });
+        assert!(others.iter().all(|other| *other == first), "{rate}");
+        let length = (5003.0 / (8.0 * rate)).ceil() as usize;
+        assert_eq!(first.iter().rposition(|&x| x != 0.0), Some(2 * length - 1), "{rate}");
+    }
+}
+
 #[test]
 fn an_hour_long_file_is_as_clean_from_minute_50_as_from_its_start() {
     const BYTES: u32 = 3600 * 48_000 * 4;
