@@ -45,8 +45,8 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Everything that a piece uses: `use triveni::prelude::*;`.
 pub mod prelude {
-    pub use glam::{Vec2, Vec3, vec2, vec3};
-    pub use triveni_graphics::{Color, Shape, Window};
+    pub use glam::{Affine2, Vec2, Vec3, vec2, vec3};
+    pub use triveni_graphics::prelude::*;
     pub use triveni_input::{DeviceEvent, DeviceRole, SoundDevice, device_events};
     pub use triveni_input::{Osc, OscArg, OscError, OscMessage, control};
     pub use triveni_kakshya::prelude::*;
@@ -67,7 +67,9 @@ pub mod prelude {
 /// The types that pass between an [`Engine`] and the program that hosts it.
 pub mod host {
     pub use triveni_audio::{AudioSubsystem, Tap};
-    pub use triveni_graphics::{Canvas, Form, Frame, GraphicsSubsystem, Mark, Paint};
+    #[cfg(feature = "picture")]
+    pub use triveni_backends::picture::{PictureError, Renderer, Still};
+    pub use triveni_graphics::{Frame, GraphicsSubsystem, frame};
     pub use triveni_input::{ControlError, Event, InputSubsystem, Request};
     pub use triveni_nodes::InstructionSet;
     pub use triveni_vruta::{BufferToken, LogLevel, LogLine, NodeToken, TaskToken};

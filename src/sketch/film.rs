@@ -1,7 +1,7 @@
 //! Saving the oldest open window's frames as pictures.
 
 use glam::UVec2;
-use triveni_backends::picture::{Camera, Image};
+use triveni_backends::picture::{Renderer, Still};
 use triveni_graphics::Frame;
 
 use super::targets::Target;
@@ -9,10 +9,11 @@ use crate::Result;
 
 /// When only the last frame is wanted, frames are merged rather than drawn, up to this many marks.
 const MARKS_PER_DRAW: usize = 50_000;
+const STEPS_PER_DRAW: usize = 64;
 
 pub struct Film {
     targets: Vec<Target>,
-    camera: Camera,
+    renderer: Renderer,
     undrawn: Option<Frame>,
     /// The first frame not yet saved. Those before the first window wait to learn their size.
     /// Any that a live run skips are copies of the one before.
@@ -21,24 +22,32 @@ pub struct Film {
 
 impl Film {
     pub fn new(targets: Vec<Target>, size: Option<UVec2>) -> Result<Self> {
-        Ok(Self { targets, camera: Camera::new(size)?, undrawn: None, unsaved: 0 })
+        Ok(Self { targets, renderer: Renderer::new(size)?, undrawn: None, unsaved: 0 })
     }
 
-    pub fn add(&mut self, mut frame: Frame) -> Result<()> {
+    pub fn add(&mut self, frame: Frame) -> Result<()> {
         let number = frame.number;
-        frame.canvases.truncate(1);
-        match &mut self.undrawn {
-            Some(earlier) if !frame.canvases.is_empty() => earlier.merge(frame),
-            Some(_) => {}
-            none => *none = Some(frame),
+        let growth = frame.weight() + MARKS_PER_DRAW;
+        let same_window = |earlier: &Frame| {
+            earlier.windows.first().map(|pane| pane.number)
+                == frame.windows.first().map(|pane| pane.number)
+        };
+        if !self.undrawn.as_ref().is_none_or(same_window) {
+            self.draw()?;
         }
+        let undrawn = match self.undrawn.take() {
+            Some(mut earlier) => {
+                earlier.merge(frame);
+                self.undrawn.insert(earlier)
+            }
+            None => self.undrawn.insert(frame),
+        };
         if !self.targets.iter().any(|target| matches!(target, Target::EveryFrame(_))) {
-            let marks =
-                self.undrawn.iter().flat_map(|frame| &frame.canvases).map(|c| c.marks.len());
-            return if marks.sum::<usize>() > MARKS_PER_DRAW { self.draw() } else { Ok(()) };
+            let is_due = undrawn.weight() > growth || undrawn.steps.len() > STEPS_PER_DRAW;
+            return if is_due { self.draw() } else { Ok(()) };
         }
         self.draw()?;
-        let Some(image) = self.camera.capture()? else { return Ok(()) };
+        let Some(image) = self.renderer.capture()? else { return Ok(()) };
         for target in &self.targets {
             let Target::EveryFrame(sequence) = target else { continue };
             if self.unsaved == 0 {
@@ -48,7 +57,7 @@ impl Film {
             }
             for skipped in (self.unsaved..number).map(|n| sequence.path(n)) {
                 match self.unsaved.checked_sub(1) {
-                    None => Image::black(image.size).save(&skipped)?,
+                    None => Still::black(image.size).save(&skipped)?,
                     Some(last) => std::fs::copy(sequence.path(last), &skipped)
                         .map(drop)
                         .map_err(|cause| format!("cannot write {skipped:?}: {cause}"))?,
@@ -63,7 +72,7 @@ impl Film {
     pub fn finish(mut self) -> Result<()> {
         self.draw()?;
         let image =
-            self.camera.capture()?.ok_or("no picture was saved: the piece opened no window")?;
+            self.renderer.capture()?.ok_or("no picture was saved: the piece opened no window")?;
         for target in &self.targets {
             if let Target::LastFrame(path) = target {
                 image.save(path)?;
@@ -73,7 +82,6 @@ impl Film {
     }
 
     fn draw(&mut self) -> Result<()> {
-        let canvases = self.undrawn.take().map(|frame| frame.canvases).unwrap_or_default();
-        Ok(canvases.iter().try_for_each(|canvas| self.camera.draw(canvas))?)
+        Ok(self.undrawn.take().map_or(Ok(()), |frame| self.renderer.draw(&frame))?)
     }
 }

@@ -1,7 +1,5 @@
 //! Values sent within and between domains.
 
-use triveni::host::Form;
-
 use crate::bench::*;
 
 #[test]
@@ -32,11 +30,8 @@ fn a_broadcast_is_drawn_on_the_first_frame_at_or_after_its_instant() {
         step(&mut engine, 8000);
         let mut drawn = Vec::new();
         while let Some(frame) = engine.next_frame() {
-            for mark in &frame.canvases[0].marks {
-                let Form::Circle { radius, .. } = mark.form else {
-                    panic!("only circles were drawn")
-                };
-                drawn.push((radius as u64, frame.number));
+            for circle in frame.passes().flat_map(|pass| pass.figures()) {
+                drawn.push((circle.corner as u64, frame.number));
             }
         }
         assert_eq!(drawn, expected);

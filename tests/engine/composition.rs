@@ -48,7 +48,7 @@ fn family(is_scoped: bool, is_cancelled: bool) -> (Vec<(u64, &'static str)>, usi
         at(if is_cancelled { 1000 } else { 3000 }, move || parent.cancel());
     });
     let last_heard = *nonzero(&step(&mut engine, 4096)).last().unwrap();
-    let windows = std::iter::from_fn(|| engine.next_frame()).last().unwrap().canvases.len();
+    let windows = std::iter::from_fn(|| engine.next_frame()).last().unwrap().windows.len();
     (trace.take(), last_heard, windows)
 }
 

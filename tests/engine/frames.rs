@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use triveni::Subsystems;
-use triveni::host::{Form, Frame, Paint};
+use triveni::host::Frame;
 
 use crate::bench::*;
 
@@ -111,16 +111,17 @@ fn marks_keep_their_order_and_an_opaque_background_replaces_them() {
     });
     step(&mut engine, 1700);
     let [mut first, second, third] = frames(&mut engine).try_into().unwrap();
-    assert!(third.canvases.is_empty() && second.canvases[0].clear.is_none());
+    let clears = |frame: &Frame| frame.passes().map(|pass| pass.clear).collect::<Vec<_>>();
+    assert!(third.windows.is_empty() && third.steps.is_empty() && clears(&second) == [None]);
     first.merge(second);
-    let rect = Form::Rect { centre: vec2(1.0, 2.0), size: vec2(3.0, 4.0) };
-    let marks: Vec<_> =
-        first.canvases[0].marks.iter().map(|mark| (mark.form, mark.paint)).collect();
+    let figures = first.passes().flat_map(|pass| pass.figures());
+    let figures: Vec<_> = figures.map(|it| (it.centre, it.half, it.stroke)).collect();
+    let (centre, half) = (vec2(1.0, 2.0), vec2(1.5, 2.0));
     assert_eq!(
-        marks,
-        [(rect, Paint::Fill), (rect, Paint::Stroke(2.0)), (Form::Everything, Paint::Fill)]
+        figures,
+        [(centre, half, -1.0), (centre, half, 2.0), (Vec2::ZERO, Vec2::splat(1e6), -1.0)]
     );
-    assert_eq!((first.number, first.canvases[0].clear), (1, Some(Color::BLACK)));
+    assert_eq!((first.number, clears(&first)), (1, vec![Some(Color::BLACK)]));
 }
 
 #[test]
@@ -136,10 +137,7 @@ fn frames_that_nobody_takes_merge_and_lose_no_mark() {
     });
     step(&mut engine, 96_000);
     let frames = frames(&mut engine);
-    assert_eq!(
-        (frames.len(), frames.iter().map(|frame| frame.canvases[0].marks.len()).sum()),
-        (1024, 2000)
-    );
+    assert_eq!((frames.len(), frames.iter().map(Frame::weight).sum()), (1024, 2000));
 }
 
 #[test]

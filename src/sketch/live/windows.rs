@@ -28,7 +28,7 @@ impl Windows {
         #[cfg(feature = "picture")]
         self.projector.show(frame);
         #[cfg(not(feature = "picture"))]
-        if !frame.canvases.is_empty() {
+        if !frame.windows.is_empty() {
             self.give_up(&"this piece was built without Triveni's `picture` feature");
         }
     }

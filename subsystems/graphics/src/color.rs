@@ -1,12 +1,15 @@
 //! Colours.
 
+use bytemuck::{Pod, Zeroable};
+
 /// A colour in sRGB, with an opacity. Every component runs from 0 to 1.
 ///
 /// ```
 /// # use triveni_graphics::Color;
 /// assert_eq!(Color::hsl(1.0 / 3.0, 1.0, 0.5).alpha(0.5), Color::rgb(0.0, 1.0, 0.0).alpha(0.5));
 /// ```
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
+#[repr(C)]
 pub struct Color {
     /// Red.
     pub r: f32,
@@ -19,7 +22,8 @@ pub struct Color {
 }
 
 /// Limits a component to its range. NaN becomes 0.
-fn unit(x: f32) -> f32 {
+#[inline]
+pub(crate) fn unit(x: f32) -> f32 {
     if x > 0.0 { x.min(1.0) } else { 0.0 }
 }
 
@@ -49,6 +53,20 @@ impl Color {
     #[must_use]
     pub const fn alpha(self, a: f32) -> Self {
         Self { a, ..self }
+    }
+
+    /// The colour a fraction of the way to another, with the components mixed as they are given.
+    #[must_use]
+    pub fn mix(self, other: Self, fraction: f32) -> Self {
+        let mix = |from: f32, to: f32| from + (to - from) * unit(fraction);
+        Self::rgb(mix(self.r, other.r), mix(self.g, other.g), mix(self.b, other.b))
+            .alpha(mix(self.a, other.a))
+    }
+
+    /// The same with each component within its range.
+    #[inline]
+    pub(crate) fn limited(self) -> Self {
+        Self { r: unit(self.r), g: unit(self.g), b: unit(self.b), a: unit(self.a) }
     }
 
     /// Red, green and blue in linear light, multiplied by the opacity; then the opacity.

@@ -1,17 +1,27 @@
 //! The frame domain: windows that tasks draw on, and the plain data that each frame becomes.
 
 mod color;
-mod frame;
+mod draw;
+pub mod frame;
+mod stage;
 mod window;
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use triveni_vruta::{Clock, DomainContext, GRAPHICS, Runtime, SubsystemHandle};
+use triveni_vruta::{Clock, GRAPHICS, Runtime, SubsystemHandle};
 
-pub use color::Color;
-pub use frame::{Canvas, Form, Frame, Mark, Paint};
-pub use window::{Shape, Window};
+pub use draw::Feed;
+pub use frame::Frame;
+pub use prelude::*;
+use stage::Stage;
+
+/// All that a composer uses.
+pub mod prelude {
+    pub use crate::color::Color;
+    pub use crate::draw::{Blend, Canvas, Cap, Gradient, Ink, Join, Path, Shape, Texture};
+    pub use crate::window::Window;
+}
 
 /// Owns the graphics domain. Whichever thread calls [`next_frame`](Self::next_frame) is the graphics
 /// thread.
@@ -31,7 +41,7 @@ impl GraphicsSubsystem {
     /// Runs the tasks that are due by the sample heard at `now`, and gives the newest frame if one
     /// has come due. Overdue frames merge into it.
     pub fn next_frame(&mut self, now: Instant) -> Option<Frame> {
-        self.handle.follow(now, finish_frame)
+        self.handle.follow(now, Stage::finish_frame)
     }
 
     /// How long after `now` there is something to do: a frame, or a task's wake.
@@ -42,15 +52,11 @@ impl GraphicsSubsystem {
     /// Runs up to `sample` without merging frames: call it until it gives `None`.
     #[doc(hidden)]
     pub fn step(&mut self, sample: u64) -> Option<Frame> {
-        self.handle.step(sample, finish_frame)
+        self.handle.step(sample, Stage::finish_frame)
     }
 
     #[doc(hidden)]
     pub fn domain(&mut self) -> &mut SubsystemHandle {
         &mut self.handle
     }
-}
-
-fn finish_frame(here: &DomainContext, number: u64) -> Frame {
-    Frame { number, time: here.time(), canvases: window::take_canvases(here) }
 }

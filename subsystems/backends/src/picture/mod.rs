@@ -1,12 +1,17 @@
 //! Frames drawn by wgpu, into files or into winit's windows.
 
-mod camera;
+mod blit;
+mod cache;
 mod gpu;
 mod painter;
+mod pass;
+mod pictures;
 mod presenter;
+mod renderer;
 mod screen;
+mod sheets;
 
-pub use camera::{Camera, Image};
+pub use renderer::{Renderer, Still};
 pub use screen::{Ending, Projector, Screen};
 
 /// Why there is no picture.

@@ -6,14 +6,14 @@ use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, TryRecvError};
 
 use glam::UVec2;
-use triveni_graphics::{Canvas, Frame};
+use triveni_graphics::frame::{Frame, Pane};
 use wgpu::CurrentSurfaceTexture;
 use winit::event_loop::EventLoopProxy;
 use winit::window::Window;
 
 use super::PictureError;
 use super::gpu::Gpu;
-use super::painter::{Painter, Sheet};
+use super::painter::Painter;
 use super::screen::{Errand, Projector};
 
 struct View {
@@ -21,7 +21,8 @@ struct View {
     window: Arc<Window>,
     /// The size that the surface is set up for, and the sRGB format that it is drawn in.
     configured: Option<(UVec2, wgpu::TextureFormat)>,
-    sheet: Option<Sheet>,
+    /// Its size when it was last more than nothing.
+    size: UVec2,
 }
 
 /// Presents until the sender of `stopped` is dropped.
@@ -35,41 +36,44 @@ pub fn run(
     let (mut views, mut painter, mut next) = (HashMap::new(), None, Some(first));
     while stopped.try_recv() == Err(TryRecvError::Empty) {
         let Some(frame) = next.take().or_else(|| projector.take()) else { continue };
-        views.retain(|id, _| frame.canvases.iter().any(|canvas| canvas.window == *id));
-        for canvas in &frame.canvases {
-            let view = match views.entry(canvas.window) {
+        views.retain(|number, _| frame.windows.iter().any(|pane| pane.number == *number));
+        for pane in &frame.windows {
+            let view = match views.entry(pane.number) {
                 Entry::Occupied(view) => view.into_mut(),
                 Entry::Vacant(place) => {
-                    let (reply, answer) = mpsc::channel();
-                    let _ = errands.send_event(Errand::Open {
-                        title: canvas.title.clone(),
-                        size: canvas.size,
-                        reply,
-                    });
+                    let ((reply, answer), size) = (mpsc::channel(), pane.sheet.size);
+                    let _ =
+                        errands.send_event(Errand::Open { title: pane.title.clone(), size, reply });
                     let Ok(opened) = answer.recv() else { return Ok(()) };
                     let (window, surface) = opened?;
-                    place.insert(View { surface, window, configured: None, sheet: None })
+                    place.insert(View { surface, window, configured: None, size })
                 }
             };
-            let painter = match &mut painter {
-                Some(painter) => painter,
-                none => none.insert(Painter::new(Gpu::open(instance, Some(&view.surface))?)),
-            };
-            view.present(painter, canvas)?;
+            // A minimised window goes on gathering marks, for when it is shown again.
+            view.size = view.visible_size().unwrap_or(view.size);
+            if painter.is_none() {
+                painter = Some(Painter::new(Gpu::open(instance, Some(&view.surface))?));
+            }
+        }
+        let Some(painter) = &mut painter else { continue };
+        painter.paint(&frame, |pane| views[&pane.number].size)?;
+        for pane in &frame.windows {
+            views.get_mut(&pane.number).map_or(Ok(()), |view| view.present(painter, pane))?;
         }
     }
     Ok(())
 }
 
 impl View {
-    fn present(&mut self, painter: &mut Painter, canvas: &Canvas) -> Result<(), PictureError> {
+    fn visible_size(&self) -> Option<UVec2> {
         let size = UVec2::from(<[u32; 2]>::from(self.window.inner_size()));
-        if size.min_element() == 0 {
-            // A minimised window goes on gathering marks, for when it is shown again.
-            let size = self.configured.map_or(canvas.size, |(size, _)| size);
-            return painter.paint(&mut self.sheet, size, canvas).map(drop);
-        }
-        let sheet = painter.paint(&mut self.sheet, size, canvas)?;
+        (size.min_element() > 0).then_some(size)
+    }
+
+    fn present(&mut self, painter: &mut Painter, pane: &Pane) -> Result<(), PictureError> {
+        let Some(size) = self.visible_size().filter(|&size| size == self.size) else {
+            return Ok(());
+        };
         let format = match self.configured {
             Some((configured, format)) if configured == size => format,
             _ => self.configured.insert((size, configure(&self.surface, &painter.gpu, size)?)).1,
@@ -78,7 +82,7 @@ impl View {
             CurrentSurfaceTexture::Success(target) | CurrentSurfaceTexture::Suboptimal(target) => {
                 let descriptor =
                     wgpu::TextureViewDescriptor { format: Some(format), ..Default::default() };
-                painter.copy(sheet, &target.texture.create_view(&descriptor), format, size, 1.0);
+                painter.show(&pane.sheet, &target.texture.create_view(&descriptor), format);
                 self.window.pre_present_notify();
                 painter.gpu.queue.present(target);
             }

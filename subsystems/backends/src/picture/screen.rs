@@ -77,7 +77,7 @@ impl<'a> Screen<'a> {
         is_over: &'a dyn Fn() -> bool,
     ) -> Result<Ending, PictureError> {
         let first = loop {
-            match projector.take().filter(|frame| !frame.canvases.is_empty()) {
+            match projector.take().filter(|frame| !frame.windows.is_empty()) {
                 Some(frame) => break frame,
                 None if is_over() => return Ok(Ending::Over),
                 None => {}

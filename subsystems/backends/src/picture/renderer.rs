@@ -3,52 +3,67 @@
 use std::fs::File;
 use std::io::BufWriter;
 use std::path::Path;
+use std::sync::Arc;
 
 use glam::UVec2;
-use triveni_graphics::Canvas;
+use triveni_graphics::frame::{Frame, Sheet};
 use wgpu::{BufferUsages, TextureFormat, TextureUsages};
 
 use super::PictureError;
 use super::gpu::Gpu;
-use super::painter::{Painter, Sheet};
+use super::painter::Painter;
 
 const FORMAT: TextureFormat = TextureFormat::Rgba8UnormSrgb;
 
-/// Draws one window's canvases off screen.
-pub struct Camera {
+/// Draws frames off screen. Its picture is of the oldest open window.
+pub struct Renderer {
     painter: Painter,
-    sheet: Option<Sheet>,
+    /// The window that was the oldest when one was last open.
+    shown: Option<Arc<Sheet>>,
     size: Option<UVec2>,
 }
 
 /// An opaque picture in sRGB.
-pub struct Image {
+pub struct Still {
     /// Its width and height.
     pub size: UVec2,
     /// Red, green and blue bytes, in rows from the top.
     pub pixels: Vec<u8>,
 }
 
-impl Camera {
-    /// Opens the graphics driver. Pictures have this `size`, or else that of the first canvas.
+impl Renderer {
+    /// Opens the graphics driver. Pictures have this `size`, or else that of the first window.
     pub fn new(size: Option<UVec2>) -> Result<Self, PictureError> {
         let gpu = Gpu::open(&Gpu::instance(), None)?;
         size.map_or(Ok(()), |size| gpu.check_size(size))?;
-        Ok(Self { painter: Painter::new(gpu), sheet: None, size })
+        Ok(Self { painter: Painter::new(gpu), shown: None, size })
     }
 
-    /// Draws a canvas over those before it.
-    pub fn draw(&mut self, canvas: &Canvas) -> Result<(), PictureError> {
-        let size = *self.size.get_or_insert(canvas.size);
-        self.painter.paint(&mut self.sheet, size, canvas)?;
+    /// Draws a frame over those before it.
+    pub fn draw(&mut self, frame: &Frame) -> Result<(), PictureError> {
+        let mut scale = 1.0;
+        self.painter.paint(frame, |pane| {
+            if pane.number != frame.windows[0].number {
+                return (pane.sheet.size.as_vec2() * scale).round().as_uvec2().max(UVec2::ONE);
+            }
+            self.shown = Some(pane.sheet.clone());
+            let size = *self.size.get_or_insert(pane.sheet.size);
+            scale = (size.as_vec2() / pane.sheet.size.as_vec2()).min_element();
+            size
+        })?;
         self.wait()
     }
 
-    /// The picture so far, if anything has been drawn.
-    pub fn capture(&mut self) -> Result<Option<Image>, PictureError> {
-        let (Some(sheet), Some(size)) = (&self.sheet, self.size) else { return Ok(None) };
+    /// How many bytes of images, glyphs and retained geometry have gone to the graphics card so far.
+    pub fn uploaded_bytes(&self) -> u64 {
+        self.painter.gpu.uploaded.get()
+    }
+
+    /// The picture so far, if a window has been open.
+    pub fn capture(&mut self) -> Result<Option<Still>, PictureError> {
+        let (Some(sheet), Some(size)) = (&self.shown, self.size) else { return Ok(None) };
         let texture = self.painter.gpu.texture(size, FORMAT, TextureUsages::COPY_SRC);
-        self.painter.copy(sheet, &texture.create_view(&Default::default()), FORMAT, size, 1.0);
+        self.painter.show(sheet, &texture.create_view(&Default::default()), FORMAT);
 
         let Gpu { device, queue, .. } = &self.painter.gpu;
         let row = (4 * size.x).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
@@ -71,7 +86,7 @@ impl Camera {
         self.wait()?;
 
         let mapped = buffer.get_mapped_range(..).map_err(PictureError::failed)?;
-        let mut image = Image::black(size);
+        let mut image = Still::black(size);
         for (from, to) in mapped
             .chunks_exact(row as usize)
             .zip(image.pixels.chunks_exact_mut(3 * size.x as usize))
@@ -90,7 +105,7 @@ impl Camera {
     }
 }
 
-impl Image {
+impl Still {
     /// A picture with nothing on it.
     pub fn black(size: UVec2) -> Self {
         Self { size, pixels: vec![0; 3 * size.x as usize * size.y as usize] }

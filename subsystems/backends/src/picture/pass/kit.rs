@@ -1,0 +1,116 @@
+//! The pipelines that draw marks, each made when it is first needed.
+
+use std::collections::HashMap;
+
+use glam::UVec2;
+use triveni_graphics::Blend;
+use wgpu::{BindGroup, BindGroupLayout, BlendComponent, BlendFactor, RenderPipeline};
+
+use crate::picture::gpu::Gpu;
+use crate::picture::sheets::FORMAT;
+
+/// The size of each of group 0's blocks.
+pub const BLOCK_BYTES: usize = 512;
+
+/// How one kind of mark is drawn. It must be a `static`, since its address is its name.
+pub struct Recipe {
+    /// WGSL with one vertex and one fragment function. It follows `common.wgsl`.
+    pub source: &'static str,
+    pub buffers: &'static [Option<wgpu::VertexBufferLayout<'static>>],
+    pub topology: wgpu::PrimitiveTopology,
+}
+
+/// What else a pipeline depends on.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Variant {
+    pub blend: Blend,
+    pub has_pattern: bool,
+    pub samples: u32,
+}
+
+pub struct Kit {
+    /// Group 0: the view, a mark's pattern, and a block of the mark's own, each at an offset.
+    blocks: BindGroupLayout,
+    /// Group 1, for a mark that has no picture.
+    pub no_picture: BindGroup,
+    pipelines: HashMap<(usize, Variant), RenderPipeline>,
+}
+
+impl Kit {
+    pub fn new(gpu: &Gpu) -> Self {
+        let block = wgpu::BindingType::Buffer {
+            ty: wgpu::BufferBindingType::Uniform,
+            has_dynamic_offset: true,
+            min_binding_size: wgpu::BufferSize::new(BLOCK_BYTES as u64),
+        };
+        let blank = gpu.texture(UVec2::ONE, FORMAT, wgpu::TextureUsages::TEXTURE_BINDING);
+        Self {
+            blocks: gpu.bind_layout(wgpu::ShaderStages::VERTEX_FRAGMENT, [block; 3]),
+            no_picture: gpu.bind_picture(&blank.create_view(&Default::default()), true),
+            pipelines: HashMap::new(),
+        }
+    }
+
+    pub fn bind_blocks(&self, gpu: &Gpu, buffer: &wgpu::Buffer) -> BindGroup {
+        let size = wgpu::BufferSize::new(BLOCK_BYTES as u64);
+        let block =
+            |_| wgpu::BindingResource::Buffer(wgpu::BufferBinding { buffer, offset: 0, size });
+        gpu.bind(&self.blocks, (0..3).map(block))
+    }
+
+    pub fn pipeline(
+        &mut self,
+        gpu: &Gpu,
+        recipe: &'static Recipe,
+        variant: Variant,
+    ) -> RenderPipeline {
+        let entry = self.pipelines.entry((std::ptr::from_ref(recipe).addr(), variant));
+        entry.or_insert_with(|| build(gpu, &self.blocks, recipe, variant)).clone()
+    }
+}
+
+fn build(gpu: &Gpu, blocks: &BindGroupLayout, recipe: &Recipe, variant: Variant) -> RenderPipeline {
+    let source =
+        wgpu::ShaderSource::Wgsl([include_str!("common.wgsl"), recipe.source].concat().into());
+    let module =
+        &gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source });
+    let constants = &[("has_pattern", f64::from(variant.has_pattern))];
+    let options = wgpu::PipelineCompilationOptions { constants, ..Default::default() };
+    let target = wgpu::ColorTargetState { blend: Some(blending(variant.blend)), ..FORMAT.into() };
+    gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+        label: None,
+        layout: Some(&gpu.pipeline_layout(&[blocks, &gpu.picture_layout])),
+        vertex: wgpu::VertexState {
+            module,
+            entry_point: None,
+            compilation_options: options.clone(),
+            buffers: recipe.buffers,
+        },
+        fragment: Some(wgpu::FragmentState {
+            module,
+            entry_point: None,
+            compilation_options: options,
+            targets: &[Some(target)],
+        }),
+        primitive: wgpu::PrimitiveState { topology: recipe.topology, ..Default::default() },
+        depth_stencil: None,
+        multisample: wgpu::MultisampleState { count: variant.samples, ..Default::default() },
+        multiview_mask: None,
+        cache: None,
+    })
+}
+
+/// Adding and multiplying leave the opacity alone, so light added on a transparent canvas is still
+/// added when that canvas is drawn on another.
+fn blending(blend: Blend) -> wgpu::BlendState {
+    use BlendFactor::{Dst, One, OneMinusSrcAlpha, Zero};
+    let mix =
+        |src_factor, dst_factor| BlendComponent { src_factor, dst_factor, ..Default::default() };
+    match blend {
+        Blend::Alpha => wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING,
+        Blend::Add => wgpu::BlendState { color: mix(One, One), alpha: mix(Zero, One) },
+        Blend::Multiply => {
+            wgpu::BlendState { color: mix(Dst, OneMinusSrcAlpha), alpha: mix(Zero, One) }
+        }
+    }
+}

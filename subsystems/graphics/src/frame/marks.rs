@@ -1,0 +1,153 @@
+//! What a pass draws. Places are in logical pixels from the sheet's centre, with y up.
+
+use std::sync::Arc;
+
+use bytemuck::{Pod, Zeroable};
+use glam::{Affine2, Vec2};
+
+use super::Picture;
+use crate::{Blend, Cap, Color, Join};
+
+/// Shapes that are painted in the same way. Its numbers are finite.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Mark {
+    /// The shapes, each with a colour.
+    pub form: Form,
+    /// What their colours are multiplied by from place to place.
+    pub pattern: Option<Box<Pattern>>,
+    /// How they mix with what is there.
+    pub blend: Blend,
+}
+
+/// The shapes of a [`Mark`], in order.
+#[derive(Clone, Debug)]
+pub enum Form {
+    /// Shapes whose coverage of a pixel follows from an equation.
+    Figures(Vec<Figure>),
+    /// Shapes that are to be cut into triangles.
+    Traces(Vec<Trace>),
+}
+
+/// A rectangle with round corners. That covers circles, ellipses and straight lines too.
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
+#[repr(C)]
+#[non_exhaustive]
+pub struct Figure {
+    /// Its centre.
+    pub centre: Vec2,
+    /// Where one unit along each of its own two axes leads.
+    pub axes: [Vec2; 2],
+    /// Half of its width and height, in its own units.
+    pub half: Vec2,
+    /// The radius of its corners.
+    pub corner: f32,
+    /// The width of a line centred on its outline. If that is negative, it is filled instead.
+    pub stroke: f32,
+    /// Its colour, with components from 0 to 1.
+    pub color: Color,
+}
+
+/// A path, filled or stroked.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Trace {
+    /// The path. Each of its parts begins with a [`Verb::Move`].
+    pub verbs: Arc<Vec<Verb>>,
+    /// From the path's units to the sheet's.
+    pub transform: Affine2,
+    /// How it is stroked. With none, it is filled by the non-zero rule.
+    pub pen: Option<Pen>,
+    /// Its colour.
+    pub color: Color,
+}
+
+/// One step along a path.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Verb {
+    /// Begins a part.
+    Move(Vec2),
+    /// A straight line.
+    Line(Vec2),
+    /// A Bézier curve: two control points, then the end.
+    Cubic([Vec2; 3]),
+    /// A line back to where the part began.
+    Close,
+}
+
+/// How a path is stroked.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Pen {
+    /// The line's width, in the path's units.
+    pub width: f32,
+    /// Its ends.
+    pub cap: Cap,
+    /// Its corners.
+    pub join: Join,
+}
+
+/// A colour for each place on a sheet.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Pattern {
+    /// From a place on the sheet to one in the source.
+    pub map: Affine2,
+    /// What is there.
+    pub source: Source,
+}
+
+/// What a [`Pattern`] shows. Beyond its edges, the colours at the edges go on.
+#[derive(Clone, Debug)]
+pub enum Source {
+    /// Colours by x, which mix in linear light. They are in order, and there are 1 to 16.
+    Linear(Arc<[(f32, Color)]>),
+    /// The same by the distance from the origin.
+    Radial(Arc<[(f32, Color)]>),
+    /// A picture, whose top left is at (0, 0) and bottom right at (1, 1).
+    Picture {
+        /// The picture.
+        picture: Picture,
+        /// Whether neighbouring pixels are mixed.
+        is_smooth: bool,
+    },
+}
+
+impl Mark {
+    /// Takes in a later mark if it is painted in the same way, and otherwise gives it back.
+    pub(super) fn join(&mut self, mut later: Self) -> Option<Self> {
+        if self.blend != later.blend || self.pattern.is_some() || later.pattern.is_some() {
+            return Some(later);
+        }
+        match (&mut self.form, &mut later.form) {
+            (Form::Figures(all), Form::Figures(more)) => all.append(more),
+            (Form::Traces(all), Form::Traces(more)) => all.append(more),
+            _ => return Some(later),
+        }
+        None
+    }
+
+    /// The pictures that it shows.
+    pub(crate) fn pictures(&self) -> impl Iterator<Item = &Picture> {
+        self.pattern.iter().filter_map(|pattern| match &pattern.source {
+            Source::Picture { picture, .. } => Some(picture),
+            Source::Linear(_) | Source::Radial(_) => None,
+        })
+    }
+}
+
+impl Form {
+    pub(crate) fn weight(&self) -> usize {
+        match self {
+            Self::Figures(figures) => figures.len(),
+            Self::Traces(traces) => traces.iter().map(|trace| trace.verbs.len()).sum(),
+        }
+    }
+
+    pub(super) fn is_multisampled(&self) -> bool {
+        match self {
+            Self::Figures(_) => false,
+            Self::Traces(_) => true,
+        }
+    }
+}

@@ -1,0 +1,153 @@
+//! A frame as plain data, for any backend to draw.
+//!
+//! A frame is a list of [`Step`]s, each of which changes a [`Sheet`] that the backend keeps. What is
+//! large and seldom changes is behind an `Arc` and is never altered, so a backend can keep its own
+//! copy for as long as that `Arc` lives.
+
+mod marks;
+mod merge;
+mod picture;
+
+use std::sync::Arc;
+
+use glam::UVec2;
+use triveni_vruta::Time;
+
+use crate::Color;
+pub use marks::{Figure, Form, Mark, Pattern, Pen, Source, Trace, Verb};
+pub use picture::{Picture, PixelValues, Pixels};
+
+/// What was drawn since the frame before.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Frame {
+    /// Its number: it is at `number / fps` seconds.
+    pub number: u64,
+    /// Its instant.
+    pub time: Time,
+    /// The open windows, oldest first.
+    pub windows: Vec<Pane>,
+    /// What is to be done, in order.
+    pub steps: Vec<Step>,
+}
+
+/// An open window.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Pane {
+    /// How many windows the piece had opened before it.
+    pub number: u32,
+    /// Its title.
+    pub title: Arc<str>,
+    /// What it shows.
+    pub sheet: Arc<Sheet>,
+}
+
+/// A picture that lasts from frame to frame. The `Arc` that holds it tells it from any other.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Sheet {
+    /// The size that the piece draws for, in logical pixels.
+    pub size: UVec2,
+    /// How it starts, and how many real pixels it has.
+    pub kind: SheetKind,
+}
+
+/// What a [`Sheet`] is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SheetKind {
+    /// It starts black, and has as many pixels as its window or film.
+    Window,
+    /// It starts transparent, and is enlarged as much as the oldest window is.
+    Scaled,
+    /// It starts transparent, and has one pixel for each logical one.
+    Exact,
+}
+
+/// One piece of a frame's work.
+#[derive(Clone, Debug)]
+pub enum Step {
+    /// Marks on a sheet.
+    Draw(Pass),
+}
+
+/// Marks that go on one sheet, with nothing else done between them.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Pass {
+    /// Where they go.
+    pub sheet: Arc<Sheet>,
+    /// A colour that first replaces all that was there.
+    pub clear: Option<Color>,
+    /// What is then drawn, in order.
+    pub marks: Vec<Mark>,
+    /// The sheets that the marks show, as they were before this pass. Its own may be among them.
+    pub reads: Vec<Arc<Sheet>>,
+    /// How many shapes and points of paths the marks hold.
+    pub(crate) weight: usize,
+}
+
+impl Frame {
+    /// The most shapes and points of paths that one frame holds. Later ones are not drawn; when
+    /// frames merge, the oldest go.
+    pub const MAX_WEIGHT: usize = 1 << 21;
+    /// The same for steps.
+    pub const MAX_STEPS: usize = 4096;
+
+    /// How many shapes and points of paths it holds.
+    pub fn weight(&self) -> usize {
+        self.steps.iter().map(Step::weight).sum()
+    }
+
+    /// Its passes, in order.
+    pub fn passes(&self) -> impl Iterator<Item = &Pass> {
+        self.steps.iter().filter_map(Step::as_pass)
+    }
+}
+
+impl Step {
+    pub(crate) fn as_pass(&self) -> Option<&Pass> {
+        match self {
+            Self::Draw(pass) => Some(pass),
+        }
+    }
+
+    pub(crate) fn as_pass_mut(&mut self) -> Option<&mut Pass> {
+        match self {
+            Self::Draw(pass) => Some(pass),
+        }
+    }
+
+    fn weight(&self) -> usize {
+        self.as_pass().map_or(0, |pass| pass.weight)
+    }
+}
+
+impl Pass {
+    pub(crate) fn new(sheet: Arc<Sheet>) -> Self {
+        Self { sheet, clear: None, marks: Vec::new(), reads: Vec::new(), weight: 0 }
+    }
+
+    /// Its figures, in order.
+    pub fn figures(&self) -> impl Iterator<Item = &Figure> {
+        self.marks.iter().flat_map(|mark| match &mark.form {
+            Form::Figures(figures) => figures.as_slice(),
+            _ => &[],
+        })
+    }
+
+    /// Whether a mark has edges that only multisampling can smooth.
+    pub fn is_multisampled(&self) -> bool {
+        self.marks.iter().any(|mark| mark.form.is_multisampled())
+    }
+
+    /// Adds a mark, as part of the last one if they can be drawn together.
+    pub(crate) fn add(&mut self, mark: Mark) {
+        self.weight += mark.form.weight();
+        let unjoined = match self.marks.last_mut() {
+            Some(last) => last.join(mark),
+            None => Some(mark),
+        };
+        self.marks.extend(unjoined);
+    }
+}

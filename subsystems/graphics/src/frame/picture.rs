@@ -1,0 +1,71 @@
+//! What a texture shows on one frame.
+
+use std::sync::Arc;
+
+use glam::UVec2;
+use triveni_kakshya::containers::Image;
+use triveni_kakshya::data::Shaped;
+
+use super::Sheet;
+
+/// Something to be sampled.
+#[derive(Clone, Debug)]
+pub enum Picture {
+    /// Pixels in memory.
+    Pixels(Arc<Pixels>),
+    /// A sheet, as the steps so far have left it.
+    Sheet(Arc<Sheet>),
+}
+
+/// A picture in memory, in rows from the top.
+#[non_exhaustive]
+pub struct Pixels {
+    /// Its width and height, which are not 0.
+    pub size: UVec2,
+    /// One for each pixel.
+    pub values: PixelValues,
+}
+
+/// How [`Pixels`] are stored.
+pub enum PixelValues {
+    /// Red, green and blue in sRGB, then the opacity, by which they have not been multiplied.
+    Srgb(Vec<[u8; 4]>),
+    /// Numbers, which stand for opaque greys in linear light. They may be negative.
+    Levels(Vec<f32>),
+}
+
+impl Picture {
+    pub(crate) fn sheet(&self) -> Option<&Arc<Sheet>> {
+        match self {
+            Self::Sheet(sheet) => Some(sheet),
+            Self::Pixels(_) => None,
+        }
+    }
+}
+
+impl From<&Image> for Pixels {
+    fn from(image: &Image) -> Self {
+        let size = UVec2::new(image.width() as u32, image.height() as u32);
+        if size.min_element() == 0 {
+            return Self { size: UVec2::ONE, values: PixelValues::Srgb(vec![[0; 4]]) };
+        }
+        let pixel = |levels: &[f32]| {
+            let rgba = match *levels {
+                [grey] => [grey, grey, grey, 1.0],
+                [grey, alpha] => [grey, grey, grey, alpha],
+                [r, g, b] => [r, g, b, 1.0],
+                [r, g, b, alpha, ..] => [r, g, b, alpha],
+                [] => [0.0; 4],
+            };
+            rgba.map(|level| (level * 255.0 + 0.5) as u8)
+        };
+        let values = image.levels().chunks_exact(image.channels().max(1)).map(pixel).collect();
+        Self { size, values: PixelValues::Srgb(values) }
+    }
+}
+
+impl std::fmt::Debug for Pixels {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{} × {} pixels", self.size.x, self.size.y)
+    }
+}

@@ -1,0 +1,133 @@
+//! What canvases keep, and the order in which they are read and drawn on.
+
+use crate::studio::*;
+
+fn square(side: f32) -> Vec2 {
+    Vec2::splat(side)
+}
+
+#[test]
+fn trails_fade_all_the_way_to_black() {
+    for (alpha, frames) in [(0.1, 100), (0.01, 900)] {
+        let mut studio = Studio::new(|window| {
+            window.background(Color::WHITE);
+            each_frame(move |_| window.background(Color::BLACK.alpha(alpha)));
+        });
+        assert!(studio.after(frames / 2).area() > 0.0);
+        assert!(studio.after(frames / 2).pixels().iter().all(|&pixel| pixel == BLACK));
+    }
+}
+
+#[test]
+fn a_canvas_starts_clear_keeps_its_marks_and_is_read_in_call_order() {
+    let mut studio = Studio::new(|window| {
+        let canvas = Canvas::new(20, 20);
+        each_frame(move |frame| {
+            window.background(color(BLUE));
+            window.rect(vec2(-30.0, 0.0), canvas.size()).fill(&canvas);
+            let at = vec2(frame as f32 * 10.0 - 5.0, 5.0);
+            canvas.rect(at, square(10.0)).fill(color(RED));
+            window.rect(vec2(30.0, 0.0), canvas.size()).fill(&canvas);
+            if frame == 1 {
+                canvas.clear();
+            }
+        });
+    });
+    studio.after(1).has(&[(-35, 5, BLUE), (25, 5, RED), (35, 5, BLUE), (25, -5, BLUE)]);
+    studio.after(1).has(&[(-35, 5, RED), (-25, 5, BLUE), (25, 5, RED), (35, 5, RED)]);
+    studio.after(1).has(&[(-35, 5, BLUE), (25, 5, BLUE)]);
+}
+
+#[test]
+fn a_canvas_is_as_sharp_as_the_window_unless_its_pixels_are_exact() {
+    let blurred = |new: fn(u32, u32) -> Canvas| {
+        let mut studio = Studio::scaled(4.0, |window| {
+            let canvas = new(100, 100);
+            canvas.rect(Vec2::ZERO, square(20.5)).fill(Color::WHITE);
+            window.background(&canvas);
+        });
+        let shot = studio.after(1);
+        shot.has_area(20.5 * 20.5, 0.01);
+        shot.pixels().iter().any(|&pixel| pixel != WHITE && pixel != BLACK)
+    };
+    assert!(!blurred(Canvas::new) && blurred(Canvas::exact));
+}
+
+#[test]
+fn a_window_drawn_on_itself_feeds_back() {
+    let mut studio = Studio::new(|window| {
+        window.rect(vec2(-40.0, 0.0), square(10.0)).fill(Color::WHITE);
+        each_frame(move |_| _ = window.rect(vec2(20.0, 0.0), window.size()).fill(window.texture()));
+    });
+    studio.after(3).has(&[(-40, 0, WHITE), (-30, 0, BLACK), (20, 0, WHITE), (40, 0, BLACK)]);
+}
+
+#[test]
+fn paths_keep_what_was_there_before_them() {
+    let mut studio = Studio::new(|window| {
+        window.background(Color::rgb(0.2, 0.4, 0.6));
+        each_frame(move |n| {
+            _ = window.polyline([Vec2::ZERO, Vec2::X * n as f32]).stroke(Color::WHITE, 4.0)
+        });
+    });
+    studio.after(30).has(&[(0, 20, [51, 102, 153]), (28, 0, WHITE), (33, 0, [51, 102, 153])]);
+}
+
+/// Random drawing on a window and two canvases, which read each other and themselves.
+fn scribble(window: Window) {
+    let sheets = [(*window).clone(), Canvas::new(100, 100), Canvas::new(50, 50)];
+    each_frame(move |_| {
+        for _ in 0..random(0..6) {
+            let on = &sheets[random(0..3usize)];
+            let place = || vec2(random(-40.0..40.0), random(-40.0..40.0));
+            let ink = Color::hsl(random(0.0..1.0), 1.0, 0.5);
+            match random(0..8) {
+                0 => on.background(ink),
+                1 => on.clear(),
+                2 | 3 => _ = on.circle(place(), 20.0).fill(ink.alpha(0.7)),
+                4 => _ = on.polygon([place(), place(), place()]).fill(ink.alpha(0.7)),
+                _ => _ = on.rect(place(), square(70.0)).fill(&sheets[random(0..3usize)]),
+            }
+        }
+    });
+}
+
+#[test]
+fn merged_frames_leave_the_same_picture_as_those_drawn_one_by_one() {
+    let (mut each, mut merging) = (Studio::new(scribble), Studio::new(scribble));
+    let (mut made, mut kept) = (0, 0);
+    for _ in 0..25 {
+        let mut merged = merging.next_frame();
+        made += merged.steps.len();
+        for _ in 0..7 {
+            let frame = merging.next_frame();
+            made += frame.steps.len();
+            merged.merge(frame);
+        }
+        kept += merged.steps.len();
+        merging.renderer.draw(&merged).unwrap();
+        assert!(each.after(8).pixels() == merging.after(0).pixels());
+    }
+    assert!(kept < made * 9 / 10, "{kept} of {made} steps were kept");
+}
+
+#[test]
+fn drawing_on_two_canvases_by_turns_takes_one_pass_for_each() {
+    let mut studio = Studio::new(|window| {
+        let canvas = Canvas::new(10, 10);
+        for _ in 0..100 {
+            window.circle(Vec2::ZERO, 1.0).fill(Color::WHITE);
+            canvas.circle(Vec2::ZERO, 1.0).fill(Color::WHITE);
+        }
+    });
+    assert_eq!(studio.next_frame().steps.len(), 2);
+}
+
+#[test]
+fn a_frame_with_too_many_passes_says_so_once() {
+    let mut studio = Studio::new(|window| {
+        each_frame(move |_| (0..5000).for_each(|_| window.background(window.texture())));
+    });
+    assert_eq!([studio.next_frame().steps.len(), studio.next_frame().steps.len()], [4096; 2]);
+    assert_eq!(studio.log().matches("4096 passes; the rest are not drawn").count(), 1);
+}

@@ -1,0 +1,6 @@
+//! Pieces stepped by hand, drawn on the real graphics driver, and judged by pixel.
+
+mod canvases;
+mod inks;
+mod shapes;
+mod studio;
