@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use triveni_audio::AudioSubsystem;
-use triveni_graphics::{Frame, GraphicsSubsystem};
+use triveni_graphics::{Frame, GraphicsSubsystem, take_window_event};
 use triveni_input::{Event, InputSubsystem};
 use triveni_kriya::TaskNames;
 use triveni_vruta::{Crew, EngineHandle, Instant, Pool, Runtime, SubsystemHandle, Time};
@@ -68,8 +68,13 @@ impl Engine {
 
         let subsystems = (
             AudioSubsystem::new(&runtime, settings.protection, pool),
-            GraphicsSubsystem::new(&runtime),
-            InputSubsystem::new(&runtime, settings.presets, settings.control_port),
+            GraphicsSubsystem::new(&runtime, settings.size),
+            InputSubsystem::new(
+                &runtime,
+                settings.presets,
+                settings.control_port,
+                take_window_event,
+            ),
         );
         let (Some(mut audio), Some(graphics), Some(input)) = subsystems else {
             unreachable!("a new runtime's domains are unclaimed")

@@ -3,6 +3,7 @@
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 
+use glam::UVec2;
 use triveni_nodes::InstructionSet;
 use triveni_vruta::Config;
 
@@ -25,6 +26,7 @@ pub struct Settings {
     pub(crate) instruction_set: InstructionSet,
     pub(crate) presets: Vec<(String, f32)>,
     pub(crate) control_port: Option<u16>,
+    pub(crate) size: Option<UVec2>,
 }
 
 /// A setting that is out of range.
@@ -42,6 +44,7 @@ impl Default for Settings {
             instruction_set: InstructionSet::best(),
             presets: Vec::new(),
             control_port: None,
+            size: None,
         }
     }
 }
@@ -92,6 +95,13 @@ impl Settings {
         self
     }
 
+    /// Tells the piece that its windows start with this many real pixels, from 1 to 16,384 a side. By
+    /// default each has its own size.
+    pub fn size(mut self, size: UVec2) -> Self {
+        self.size = Some(size);
+        self
+    }
+
     pub(crate) fn checked(mut self) -> Result<Self, SettingsError> {
         fn within<T: PartialOrd + Display>(
             what: &str,
@@ -111,6 +121,9 @@ impl Settings {
         within("the number of channels", self.config.channels, CHANNELS)?;
         within("the quantum", self.config.quantum, 1..=Config::MAX_QUANTUM)?;
         within("the frame rate", self.config.fps, FPS)?;
+        for side in self.size.iter().flat_map(UVec2::to_array) {
+            within("a side of the picture", side, 1..=16_384)?;
+        }
         within("the first sample", self.config.start, 0..=1 << 48)?;
         within("the pool's size in bytes", self.pool_bytes as u64, 1 << 16..=1 << 32)?;
         if !InstructionSet::available().any(|set| set == self.instruction_set) {

@@ -128,6 +128,7 @@ impl Flags {
         let mut settings = Settings::default().fps(self.fps);
         settings.config.rate = self.rate.unwrap_or(settings.config.rate);
         settings.config.channels = self.channels.unwrap_or(settings.config.channels);
+        settings.size = self.size;
         settings.presets.clone_from(&self.set);
         settings.control_port = self.osc.map(|address| address.port());
         settings

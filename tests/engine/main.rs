@@ -26,3 +26,4 @@ mod tasks;
 mod timing;
 mod units;
 mod waits;
+mod windows;

@@ -15,12 +15,16 @@ pub use draw::Feed;
 pub use frame::Frame;
 pub use prelude::*;
 use stage::Stage;
+pub use window::Pressable;
+#[doc(hidden)]
+pub use window::take_window_event;
 
 /// All that a composer uses.
 pub mod prelude {
     pub use crate::color::Color;
     pub use crate::draw::{Blend, Canvas, Cap, Gradient, Ink, Join, Path, Shape, Texture};
-    pub use crate::window::Window;
+    pub use crate::window::{Window, WindowEvents};
+    pub use triveni_input::{Button, KeyCode, Modifiers, Touch, WindowEvent};
 }
 
 /// Owns the graphics domain. Whichever thread calls [`next_frame`](Self::next_frame) is the graphics
@@ -30,11 +34,12 @@ pub struct GraphicsSubsystem {
 }
 
 impl GraphicsSubsystem {
-    /// Claims the runtime's graphics domain, unless something has already.
-    pub fn new(runtime: &Arc<Runtime>) -> Option<Self> {
+    /// Claims the runtime's graphics domain, unless something has already. Windows start with `size`
+    /// real pixels, or else with their own size.
+    pub fn new(runtime: &Arc<Runtime>, size: Option<glam::UVec2>) -> Option<Self> {
         let mut handle =
             SubsystemHandle::claim(runtime, GRAPHICS, Clock::Frames(runtime.frames()))?;
-        handle.provide(Arc::<window::Census>::default());
+        handle.provide(Arc::new(window::Census::new(size)));
         Some(Self { handle })
     }
 

@@ -3,6 +3,7 @@
 mod control;
 mod device;
 mod osc;
+mod window;
 
 use std::net::SocketAddr;
 use std::sync::Arc;
@@ -10,11 +11,12 @@ use std::time::Instant;
 
 use triveni_kakshya::ring::{Fixed, LockFree, Queue, RingBuffer};
 use triveni_kriya::Broadcast;
-use triveni_vruta::{AppendList, Clock, INPUT, Runtime, SubsystemHandle};
+use triveni_vruta::{AppendList, Clock, DomainContext, INPUT, Runtime, SubsystemHandle};
 
 pub use control::{ControlError, control};
 pub use device::{DeviceEvent, DeviceRole, SoundDevice, device_events};
 pub use osc::{Osc, OscArg, OscError, OscMessage};
+pub use window::{Button, KeyCode, Modifiers, Touch, WindowEvent};
 
 /// Something from outside, as a host hands it to the engine.
 #[derive(Clone, Debug, PartialEq)]
@@ -36,6 +38,13 @@ pub enum Event {
     },
     /// A sound device was opened or lost.
     Device(DeviceEvent),
+    /// Something happened to a window.
+    Window {
+        /// How many windows the piece had opened before it.
+        window: u32,
+        /// What happened.
+        event: WindowEvent,
+    },
 }
 
 /// Something that the piece needs its host to do, since the engine opens nothing itself.
@@ -80,20 +89,26 @@ pub struct InputSubsystem {
     handle: SubsystemHandle,
     switchboard: Arc<Switchboard>,
     control_port: Option<u16>,
+    windows: WindowRoute,
 }
+
+/// What takes in an event for the window of this number.
+type WindowRoute = fn(&DomainContext, u32, WindowEvent);
 
 impl InputSubsystem {
     /// Claims the runtime's input domain, unless something has already. `presets` are controls' first
-    /// values, and controls answer OSC messages that come in on `control_port`.
+    /// values, and controls answer OSC messages that come in on `control_port`. Windows' events go
+    /// to `windows`.
     pub fn new(
         runtime: &Arc<Runtime>,
         presets: Vec<(String, f32)>,
         control_port: Option<u16>,
+        windows: WindowRoute,
     ) -> Option<Self> {
         let mut handle = SubsystemHandle::claim(runtime, INPUT, Clock::Events)?;
         let switchboard = Arc::new(Switchboard { presets, ..Switchboard::default() });
         handle.provide(switchboard.clone());
-        Some(Self { handle, switchboard, control_port })
+        Some(Self { handle, switchboard, control_port, windows })
     }
 
     /// Delivers an event that happened at `when`, and runs the tasks that it wakes.
@@ -109,8 +124,9 @@ impl InputSubsystem {
     /// Delivers an event at `sample`, or at the domain's present if that is later.
     #[doc(hidden)]
     pub fn deliver(&mut self, event: Event, sample: u64) {
-        let Self { handle, switchboard, control_port } = self;
-        handle.run_event(sample, |_| match event {
+        let Self { handle, switchboard, control_port, windows } = self;
+        handle.run_event(sample, |here| match event {
+            Event::Window { window, event } => windows(here, window, event),
             Event::Control { name, value } => switchboard.set_control(&name, value),
             Event::Device(event) => switchboard.devices.send(event),
             Event::Osc { port, message } => {
