@@ -3,4 +3,5 @@
 mod canvases;
 mod inks;
 mod shapes;
+mod space;
 mod studio;

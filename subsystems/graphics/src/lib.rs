@@ -3,6 +3,8 @@
 mod color;
 mod draw;
 pub mod frame;
+mod geometry;
+mod space;
 mod stage;
 mod window;
 
@@ -23,6 +25,8 @@ pub use window::take_window_event;
 pub mod prelude {
     pub use crate::color::Color;
     pub use crate::draw::{Blend, Canvas, Cap, Gradient, Ink, Join, Path, Shape, Texture};
+    pub use crate::geometry::{Collection, Instance, Instances, Material, Mesh, MeshError, Vertex};
+    pub use crate::space::{Camera, Drawable, Lens, Light, Scene, Spatial};
     pub use crate::window::{Window, WindowEvents};
     pub use triveni_input::{Button, KeyCode, Modifiers, Touch, WindowEvent};
 }

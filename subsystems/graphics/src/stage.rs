@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use triveni_vruta::{DomainContext, LogLevel};
 
-use crate::frame::{Figure, Form, Frame, Mark, Pane, Pass, Picture, Sheet, Step};
+use crate::frame::{Depth, Figure, Form, Frame, Mark, Pane, Pass, Picture, Sheet, Step};
 use crate::{Blend, Color};
 
 /// The graphics domain's open windows, and its steps since the last frame.
@@ -15,6 +15,8 @@ pub struct Stage {
     /// No step from here on reads what another of them changes, so their passes can still be added
     /// to. Drawing on several canvases by turns then costs one pass for each.
     first_open: usize,
+    /// The sheets on which something has had depth, since this frame began and since their backgrounds.
+    deep: Vec<Arc<Sheet>>,
     weight: usize,
     has_overflowed: bool,
     has_warned: bool,
@@ -33,6 +35,7 @@ impl Stage {
                 here.runtime().log(LogLevel::Warning, text);
             }
             (stage.first_open, stage.weight) = (0, 0);
+            stage.deep.clear();
             let (windows, steps) = (stage.windows.clone(), std::mem::take(&mut stage.steps));
             Frame { number, time: here.time(), windows, steps }
         })
@@ -43,6 +46,15 @@ impl Stage {
         let Some(pass) = self.open_pass(sheet) else { return };
         let cleared = Pass { clear: Some(color), ..Pass::new(sheet.clone()) };
         self.weight -= std::mem::replace(pass, cleared).weight;
+        self.deep.retain(|deep| !Arc::ptr_eq(deep, sheet));
+    }
+
+    /// Lets nothing that is on a sheet hide what is drawn later.
+    pub fn flatten(&mut self, sheet: &Arc<Sheet>) {
+        if let Some(at) = self.deep.iter().position(|deep| Arc::ptr_eq(deep, sheet)) {
+            self.deep.swap_remove(at);
+            self.push(Step::Draw(Pass::new(sheet.clone())));
+        }
     }
 
     /// The same as [`add`](Self::add) for one figure with no pattern, which needs no allocation.
@@ -69,11 +81,17 @@ impl Stage {
             return;
         }
         let reads: Vec<_> = mark.pictures().filter_map(Picture::sheet).cloned().collect();
+        let is_deep = self.deep.iter().any(|deep| Arc::ptr_eq(deep, sheet));
         let pass =
             if reads.is_empty() { self.open_pass(sheet) } else { self.pass_reading(sheet, reads) };
         if let Some(pass) = pass {
+            let has_depth = mark.form.has_depth();
+            if has_depth {
+                pass.depth.get_or_insert(if is_deep { Depth::Kept } else { Depth::Fresh });
+            }
             pass.add(mark);
             self.weight = weight;
+            self.deep.extend((has_depth && !is_deep).then(|| sheet.clone()));
         }
     }
 

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use wgpu::{LoadOp, RenderPass, RenderPipeline, TextureFormat, TextureView};
 
+use super::depth::DepthUse;
 use super::gpu::Gpu;
 
 /// A fragment function of `blit.wgsl`. All but `Stretch` want a picture of the target's size.
@@ -17,7 +18,7 @@ pub enum Blit {
 }
 
 #[derive(Default)]
-pub struct Blitter(HashMap<(Blit, TextureFormat, u32), RenderPipeline>);
+pub struct Blitter(HashMap<(Blit, TextureFormat, u32, DepthUse), RenderPipeline>);
 
 impl Blitter {
     /// Covers `to`, which has this format, with `from`.
@@ -30,27 +31,33 @@ impl Blitter {
         format: TextureFormat,
     ) {
         gpu.pass(to, None, LoadOp::Clear(wgpu::Color::TRANSPARENT), |pass| {
-            self.draw(gpu, blit, from, pass, (format, 1));
+            self.draw(gpu, blit, from, pass, (format, 1, DepthUse::Absent));
         });
     }
 
-    /// Covers the viewport of a pass that has this format and number of samples.
+    /// Covers the viewport of a pass that has this format, number of samples and depth.
     pub fn draw(
         &mut self,
         gpu: &Gpu,
         blit: Blit,
         from: &TextureView,
         pass: &mut RenderPass<'_>,
-        (format, samples): (TextureFormat, u32),
+        (format, samples, depth): (TextureFormat, u32, DepthUse),
     ) {
-        let entry = self.0.entry((blit, format, samples));
-        pass.set_pipeline(entry.or_insert_with(|| pipeline(gpu, blit, format, samples)));
+        let entry = self.0.entry((blit, format, samples, depth));
+        pass.set_pipeline(entry.or_insert_with(|| pipeline(gpu, blit, format, samples, depth)));
         pass.set_bind_group(0, &gpu.bind_picture(from, true), &[]);
         pass.draw(0..3, 0..1);
     }
 }
 
-fn pipeline(gpu: &Gpu, blit: Blit, format: TextureFormat, samples: u32) -> RenderPipeline {
+fn pipeline(
+    gpu: &Gpu,
+    blit: Blit,
+    format: TextureFormat,
+    samples: u32,
+    depth: DepthUse,
+) -> RenderPipeline {
     let module = &gpu.device.create_shader_module(wgpu::include_wgsl!("blit.wgsl"));
     let fragment = match blit {
         Blit::Stretch => "stretch",
@@ -75,7 +82,7 @@ fn pipeline(gpu: &Gpu, blit: Blit, format: TextureFormat, samples: u32) -> Rende
             targets: &[Some(format.into())],
         }),
         primitive: Default::default(),
-        depth_stencil: None,
+        depth_stencil: depth.state(),
         multisample: wgpu::MultisampleState { count: samples, ..Default::default() },
         multiview_mask: None,
         cache: None,

@@ -157,6 +157,23 @@ impl Gpu {
         load: wgpu::LoadOp<wgpu::Color>,
         draw: impl FnOnce(&mut wgpu::RenderPass<'_>),
     ) {
+        self.pass_with_depth(view, multisampled, load, None, draw);
+    }
+
+    /// The same with a texture of depths, if there is one, and what that starts as.
+    pub fn pass_with_depth(
+        &self,
+        view: &TextureView,
+        multisampled: Option<&TextureView>,
+        load: wgpu::LoadOp<wgpu::Color>,
+        depth: Option<&(TextureView, wgpu::LoadOp<f32>)>,
+        draw: impl FnOnce(&mut wgpu::RenderPass<'_>),
+    ) {
+        let depth = depth.map(|(view, load)| wgpu::RenderPassDepthStencilAttachment {
+            view,
+            depth_ops: Some(wgpu::Operations { load: *load, store: wgpu::StoreOp::Store }),
+            stencil_ops: None,
+        });
         let mut encoder = self.device.create_command_encoder(&Default::default());
         let store = multisampled.map_or(wgpu::StoreOp::Store, |_| wgpu::StoreOp::Discard);
         let target = wgpu::RenderPassColorAttachment {
@@ -167,6 +184,7 @@ impl Gpu {
         };
         draw(&mut encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
             color_attachments: &[Some(target)],
+            depth_stencil_attachment: depth,
             ..Default::default()
         }));
         self.queue.submit([encoder.finish()]);

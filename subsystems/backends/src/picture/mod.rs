@@ -2,6 +2,7 @@
 
 mod blit;
 mod cache;
+mod depth;
 mod gpu;
 mod painter;
 mod pass;

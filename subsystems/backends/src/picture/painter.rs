@@ -10,7 +10,7 @@ use super::PictureError;
 use super::blit::{Blit, Blitter};
 use super::cache::Cache;
 use super::gpu::Gpu;
-use super::pass::Kit;
+use super::pass::{Kit, Store};
 use super::sheets::Sheets;
 
 /// All that is kept on one device. Frames hold the rest, so a new painter can go on from any frame.
@@ -20,6 +20,7 @@ pub struct Painter {
     pub sheets: Sheets,
     pub images: Cache<Pixels, TextureView>,
     pub kit: Kit,
+    pub geometry: Store,
 }
 
 impl Painter {
@@ -30,6 +31,7 @@ impl Painter {
             blitter: Blitter::default(),
             sheets: Sheets::default(),
             images: Cache::default(),
+            geometry: Store::default(),
         }
     }
 
@@ -65,5 +67,6 @@ impl Painter {
     fn sweep(&mut self) {
         self.sheets.sweep();
         self.images.sweep();
+        self.geometry.sweep();
     }
 }

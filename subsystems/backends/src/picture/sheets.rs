@@ -8,6 +8,7 @@ use wgpu::{LoadOp, TextureFormat, TextureUsages, TextureView};
 
 use super::blit::{Blit, Blitter};
 use super::cache::Cache;
+use super::depth::DepthUse;
 use super::gpu::Gpu;
 
 /// Linear light, multiplied by opacity, with enough range that faint trails fade all the way.
@@ -23,12 +24,20 @@ pub struct Paper {
     pub scale: f32,
     spare: Option<TextureView>,
     multisampled: Option<TextureView>,
+    depth: Option<TextureView>,
 }
 
 impl Paper {
     fn new(gpu: &Gpu, sheet: &Sheet, size: UVec2) -> Self {
         let scale = (size.as_vec2() / sheet.size.as_vec2()).min_element();
-        Self { view: blank(gpu, size, 1), size, scale, spare: None, multisampled: None }
+        Self {
+            view: blank(gpu, size, 1),
+            size,
+            scale,
+            spare: None,
+            multisampled: None,
+            depth: None,
+        }
     }
 
     /// Gives what it holds to be read, and takes another texture, every pixel of which is then to be drawn.
@@ -40,6 +49,14 @@ impl Paper {
     /// A texture to draw triangles in. It keeps nothing between passes.
     pub fn multisampled(&mut self, gpu: &Gpu) -> TextureView {
         self.multisampled.get_or_insert_with(|| blank(gpu, self.size, SAMPLES)).clone()
+    }
+
+    /// The depth of each of that texture's samples, which is kept.
+    pub fn depth(&mut self, gpu: &Gpu) -> TextureView {
+        let plain = Gpu::describe(self.size, super::depth::FORMAT, TextureUsages::empty());
+        let descriptor = wgpu::TextureDescriptor { sample_count: SAMPLES, ..plain };
+        let make = || gpu.device.create_texture(&descriptor).create_view(&Default::default());
+        self.depth.get_or_insert_with(make).clone()
     }
 
     /// How much of its width and height the piece takes up.
@@ -102,7 +119,7 @@ impl Sheets {
             let corner = (size.as_vec2() - extent) / 2.0;
             gpu.pass(&paper.view, None, empty, |pass| {
                 pass.set_viewport(corner.x, corner.y, extent.x, extent.y, 0.0, 1.0);
-                blitter.draw(gpu, Blit::Stretch, &old.view, pass, (FORMAT, 1));
+                blitter.draw(gpu, Blit::Stretch, &old.view, pass, (FORMAT, 1, DepthUse::Absent));
             });
         }
         paper

@@ -134,7 +134,12 @@ impl Canvas {
         let ink = ink.into();
         match ink.plain() {
             Some(color) if color.a >= 1.0 && self.blend == Blend::Alpha => self.replace(color),
-            _ => Self { transform: Affine2::IDENTITY, ..self.clone() }.flood(ink),
+            _ => {
+                self.at_home(|canvas, here| {
+                    here.local(|stage: &mut Stage| stage.flatten(&canvas.board.sheet));
+                });
+                Self { transform: Affine2::IDENTITY, ..self.clone() }.flood(ink);
+            }
         }
     }
 

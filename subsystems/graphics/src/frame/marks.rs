@@ -5,7 +5,7 @@ use std::sync::Arc;
 use bytemuck::{Pod, Zeroable};
 use glam::{Affine2, Vec2};
 
-use super::Picture;
+use super::{Geometry, Picture};
 use crate::{Blend, Cap, Color, Join};
 
 /// Shapes that are painted in the same way. Its numbers are finite.
@@ -27,6 +27,8 @@ pub enum Form {
     Figures(Vec<Figure>),
     /// Shapes that are to be cut into triangles.
     Traces(Vec<Trace>),
+    /// A mesh, points or lines, flat or in space.
+    Geometry(Box<Geometry>),
 }
 
 /// A rectangle with round corners. That covers circles, ellipses and straight lines too.
@@ -141,6 +143,7 @@ impl Form {
         match self {
             Self::Figures(figures) => figures.len(),
             Self::Traces(traces) => traces.iter().map(|trace| trace.verbs.len()).sum(),
+            Self::Geometry(geometry) => geometry.weight(),
         }
     }
 
@@ -148,6 +151,11 @@ impl Form {
         match self {
             Self::Figures(_) => false,
             Self::Traces(_) => true,
+            Self::Geometry(geometry) => geometry.is_multisampled(),
         }
+    }
+
+    pub(crate) fn has_depth(&self) -> bool {
+        matches!(self, Self::Geometry(geometry) if geometry.sight.has_depth)
     }
 }

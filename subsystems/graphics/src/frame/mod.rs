@@ -4,6 +4,7 @@
 //! large and seldom changes is behind an `Arc` and is never altered, so a backend can keep its own
 //! copy for as long as that `Arc` lives.
 
+mod geometry;
 mod marks;
 mod merge;
 mod picture;
@@ -14,6 +15,7 @@ use glam::UVec2;
 use triveni_vruta::Time;
 
 use crate::Color;
+pub use geometry::{Beam, Body, Depth, Geometry, Lighting, Sight, Surface};
 pub use marks::{Figure, Form, Mark, Pattern, Pen, Source, Trace, Verb};
 pub use picture::{Picture, PixelValues, Pixels};
 
@@ -83,6 +85,8 @@ pub struct Pass {
     pub marks: Vec<Mark>,
     /// The sheets that the marks show, as they were before this pass. Its own may be among them.
     pub reads: Vec<Arc<Sheet>>,
+    /// What it starts from, if any of its marks have depth. It is then multisampled.
+    pub depth: Option<Depth>,
     /// How many shapes and points of paths the marks hold.
     pub(crate) weight: usize,
 }
@@ -125,7 +129,7 @@ impl Step {
 
 impl Pass {
     pub(crate) fn new(sheet: Arc<Sheet>) -> Self {
-        Self { sheet, clear: None, marks: Vec::new(), reads: Vec::new(), weight: 0 }
+        Self { sheet, clear: None, marks: Vec::new(), reads: Vec::new(), depth: None, weight: 0 }
     }
 
     /// Its figures, in order.

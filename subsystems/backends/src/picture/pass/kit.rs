@@ -6,6 +6,7 @@ use glam::UVec2;
 use triveni_graphics::Blend;
 use wgpu::{BindGroup, BindGroupLayout, BlendComponent, BlendFactor, RenderPipeline};
 
+use crate::picture::depth::DepthUse;
 use crate::picture::gpu::Gpu;
 use crate::picture::sheets::FORMAT;
 
@@ -26,6 +27,7 @@ pub struct Variant {
     pub blend: Blend,
     pub has_pattern: bool,
     pub samples: u32,
+    pub depth: DepthUse,
 }
 
 pub struct Kit {
@@ -93,7 +95,7 @@ fn build(gpu: &Gpu, blocks: &BindGroupLayout, recipe: &Recipe, variant: Variant)
             targets: &[Some(target)],
         }),
         primitive: wgpu::PrimitiveState { topology: recipe.topology, ..Default::default() },
-        depth_stencil: None,
+        depth_stencil: variant.depth.state(),
         multisample: wgpu::MultisampleState { count: variant.samples, ..Default::default() },
         multiview_mask: None,
         cache: None,

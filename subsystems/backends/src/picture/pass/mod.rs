@@ -1,6 +1,7 @@
 //! Drawing a pass. Each mark first becomes calls, and all their data goes up in one buffer.
 
 mod figures;
+mod geometry;
 mod kit;
 mod pattern;
 mod traces;
@@ -10,13 +11,15 @@ use std::sync::Arc;
 
 use bytemuck::Pod;
 use triveni_graphics::Blend;
-use triveni_graphics::frame::{Form, Pass};
+use triveni_graphics::frame::{Depth, Form, Pass};
 use wgpu::util::{BufferInitDescriptor, DeviceExt};
 use wgpu::{BindGroup, Buffer, BufferUsages, LoadOp, RenderPass, RenderPipeline};
 
 use super::blit::Blit;
+use super::depth::DepthUse;
 use super::painter::Painter;
 use super::sheets::{FORMAT, SAMPLES};
+pub use geometry::Store;
 pub use kit::Kit;
 use kit::{BLOCK_BYTES, Recipe, Variant};
 
@@ -28,7 +31,10 @@ struct Draft<'a> {
     painter: &'a mut Painter,
     /// Real pixels per logical pixel.
     scale: f32,
+    /// Half the sheet's size, in real pixels.
+    half: glam::Vec2,
     samples: u32,
+    depth: DepthUse,
     /// How the mark in hand is painted.
     blend: Blend,
     pattern: Option<pattern::Bound>,
@@ -53,6 +59,7 @@ struct Call {
 }
 
 /// Vertices or indices: a range of the pass's own buffer, or of one that is kept.
+#[derive(Clone)]
 struct Data {
     kept: Option<Buffer>,
     range: Range<u64>,
@@ -64,7 +71,18 @@ impl Painter {
         let (half, scale) = (paper.size.as_vec2() / 2.0, paper.scale);
         let samples = if pass.is_multisampled() { SAMPLES } else { 1 };
         let (bytes, calls, blend) = (Vec::new(), Vec::new(), Blend::Alpha);
-        let mut draft = Draft { painter: self, scale, samples, blend, pattern: None, bytes, calls };
+        let depth = DepthUse::flat(pass.depth.is_some());
+        let mut draft = Draft {
+            painter: self,
+            scale,
+            half,
+            samples,
+            depth,
+            blend,
+            pattern: None,
+            bytes,
+            calls,
+        };
         draft.put_block(&[half.x, half.y, scale]);
         for mark in &pass.marks {
             draft.blend = mark.blend;
@@ -72,6 +90,7 @@ impl Painter {
             match &mark.form {
                 Form::Figures(figures) => draft.figures(figures),
                 Form::Traces(traces) => draft.traces(traces),
+                Form::Geometry(geometry) => draft.geometry(geometry),
             }
         }
         let Draft { mut bytes, calls, .. } = draft;
@@ -96,12 +115,23 @@ impl Painter {
             None => LoadOp::Load,
         };
         let multisampled = (samples > 1).then(|| paper.multisampled(gpu));
-        gpu.pass(&paper.view, multisampled.as_ref(), load, |recording| {
-            if let Some(before) = before.filter(|_| pass.clear.is_none()) {
-                blitter.draw(gpu, Blit::Same, &before, recording, (FORMAT, samples));
-            }
-            calls.iter().for_each(|call| call.record(recording, &own, &blocks));
+        let depth = pass.depth.map(|depth| match depth {
+            Depth::Fresh => (paper.depth(gpu), LoadOp::Clear(0.0)),
+            Depth::Kept => (paper.depth(gpu), LoadOp::Load),
         });
+        let target = (FORMAT, samples, DepthUse::flat(depth.is_some()));
+        gpu.pass_with_depth(
+            &paper.view,
+            multisampled.as_ref(),
+            load,
+            depth.as_ref(),
+            |recording| {
+                if let Some(before) = before.filter(|_| pass.clear.is_none()) {
+                    blitter.draw(gpu, Blit::Same, &before, recording, target);
+                }
+                calls.iter().for_each(|call| call.record(recording, &own, &blocks));
+            },
+        );
     }
 }
 
@@ -109,8 +139,12 @@ impl Draft<'_> {
     /// A call that paints as the mark in hand does, of one instance with no vertices yet.
     fn call(&mut self, recipe: &'static Recipe) -> Call {
         let (Painter { gpu, kit, .. }, pattern) = (&mut *self.painter, self.pattern.as_ref());
-        let variant =
-            Variant { blend: self.blend, has_pattern: pattern.is_some(), samples: self.samples };
+        let variant = Variant {
+            blend: self.blend,
+            has_pattern: pattern.is_some(),
+            samples: self.samples,
+            depth: self.depth,
+        };
         let picture = pattern.and_then(|pattern| pattern.picture.as_ref());
         Call {
             blocks: [0, pattern.map_or(0, |pattern| pattern.offset), 0],

@@ -1,0 +1,49 @@
+//! Meshes, points and lines, which stay on the card for as long as they do not change.
+
+mod store;
+mod surface;
+
+use glam::{Mat4, Vec2};
+use triveni_graphics::Blend;
+use triveni_graphics::frame::{Body, Geometry};
+
+use super::{Call, Draft, Recipe};
+use crate::picture::depth::DepthUse;
+pub use store::Store;
+
+impl Draft<'_> {
+    pub(super) fn geometry(&mut self, geometry: &Geometry) {
+        match &geometry.body {
+            Body::Surface(surface) => self.surface(geometry, surface),
+        }
+    }
+
+    /// From the scene to what a vertex shader gives.
+    fn clip(&self, geometry: &Geometry) -> Mat4 {
+        let Vec2 { x, y } = self.scale / self.half;
+        Mat4::from_diagonal([x, y, 1.0, 1.0].into()) * geometry.sight.projection
+    }
+
+    /// Whether the opaque parts of the mark in hand hide what is behind them.
+    fn can_hide(&self, geometry: &Geometry) -> bool {
+        geometry.sight.has_depth && self.blend == Blend::Alpha
+    }
+
+    /// Like [`Draft::call`], with depth if the geometry has that, and with the mark's own block.
+    fn call_in_space(
+        &mut self,
+        recipe: &'static Recipe,
+        geometry: &Geometry,
+        is_opaque: bool,
+        block: u32,
+    ) -> Call {
+        let flat = self.depth;
+        if geometry.sight.has_depth {
+            let hides = is_opaque && self.can_hide(geometry);
+            self.depth = if hides { DepthUse::Written } else { DepthUse::Tested };
+        }
+        let mut call = self.call(recipe);
+        (self.depth, call.blocks[2]) = (flat, block);
+        call
+    }
+}

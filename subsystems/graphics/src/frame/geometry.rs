@@ -1,0 +1,114 @@
+//! Meshes, points and lines that a backend keeps for as long as they stay the same.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use bytemuck::{Pod, Zeroable};
+use glam::{Mat4, Vec3, Vec4};
+
+use crate::{Instance, Vertex};
+
+/// A body, and where it is seen. The body's own numbers may be NaN or huge: a backend leaves out
+/// each triangle, copy, point or line that has such a place.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Geometry {
+    /// What is drawn.
+    pub body: Body,
+    /// From its own units to the scene's.
+    pub model: Mat4,
+    /// How the scene is seen.
+    pub sight: Sight,
+}
+
+/// How a scene falls on a sheet.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Sight {
+    /// From the scene to the sheet. After division by w, x and y are logical pixels, and z falls from 1
+    /// at the nearest to 0 at the farthest.
+    pub projection: Mat4,
+    /// Logical pixels to each of the scene's units, where w is 1.
+    pub zoom: f32,
+    /// Where the viewer is; or, if w is 0, the way to them from everywhere.
+    pub eye: Vec4,
+    /// Whether what is nearer hides what is farther. Otherwise what is later hides what is earlier.
+    pub has_depth: bool,
+}
+
+/// What a [`Geometry`] is made of.
+#[derive(Clone, Debug)]
+pub enum Body {
+    /// Triangles. The mark's pattern, if it has one, maps their uvs and not places on the sheet.
+    Surface(Surface),
+}
+
+/// A mesh with its material and its lights.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Surface {
+    /// Its corners. One list of them always comes with the same triangles.
+    pub vertices: Arc<Vec<Vertex>>,
+    /// Indices, all of which are in range.
+    pub triangles: Arc<Vec<[u32; 3]>>,
+    /// Where its copies are, if it is not drawn just once.
+    pub instances: Option<Arc<VecDeque<Instance>>>,
+    /// Its colour in linear light, multiplied by its opacity.
+    pub color: Vec4,
+    /// The light that it gives off.
+    pub emission: Vec3,
+    /// From 0 for matt to 1 for polished.
+    pub shininess: f32,
+    /// Whether each triangle is lit as if it were flat.
+    pub is_faceted: bool,
+    /// What shines on it. With none it shows its own colour.
+    pub lighting: Option<Lighting>,
+}
+
+/// All the light in a scene.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Lighting {
+    /// What comes from all sides.
+    pub ambient: Vec3,
+    /// The rest: at most [`Light::MAX`](crate::Light::MAX).
+    pub beams: Arc<[Beam]>,
+}
+
+/// Light from one place or direction.
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
+#[repr(C)]
+#[non_exhaustive]
+pub struct Beam {
+    /// Where it is; or, if w is 0, the way to it from everywhere.
+    pub from: Vec4,
+    /// Its linear light.
+    pub light: Vec3,
+    /// The distance at which half of that is left, if it has a place.
+    pub reach: f32,
+}
+
+/// What a pass knows of how near the things on its sheet are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Depth {
+    /// Nothing hides its first marks.
+    Fresh,
+    /// It goes on from the last pass on its sheet that had depth.
+    Kept,
+}
+
+impl Geometry {
+    /// Bodies are shared between marks and frames, so each of their parts counts for less than a shape.
+    pub(super) fn weight(&self) -> usize {
+        16 + match &self.body {
+            Body::Surface(Surface { vertices, triangles, instances, .. }) => {
+                let copies = instances.as_ref().map_or(1, |all| all.len());
+                vertices.len() / 64 + copies / 4 + copies.saturating_mul(triangles.len()) / 1024
+            }
+        }
+    }
+
+    pub(super) fn is_multisampled(&self) -> bool {
+        self.sight.has_depth || matches!(self.body, Body::Surface(_))
+    }
+}
