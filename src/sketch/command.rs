@@ -49,10 +49,11 @@ fn play(file: &Path, mut flags: Flags) -> Result<()> {
             BadFlag(format!("cannot write {path:?}: it is the file that is being played")).into()
         );
     }
-    if let Some(path) = flags
-        .targets()
-        .find(|path| path.extension().is_some_and(|it| it.eq_ignore_ascii_case("png")))
-    {
+    let is_picture = |path: &&PathBuf| {
+        let extension = path.extension().unwrap_or_default();
+        ["png", "mp4", "webm"].iter().any(|kind| extension.eq_ignore_ascii_case(kind))
+    };
+    if let Some(path) = flags.targets().find(is_picture) {
         return Err(BadFlag(format!(
             "cannot {} to {path:?}: a sound file has no picture",
             flags.verb()

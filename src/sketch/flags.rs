@@ -9,6 +9,7 @@ use std::str::FromStr;
 use clap::Parser;
 use clap::error::ErrorKind;
 use glam::UVec2;
+use triveni_vruta::FrameGrid;
 
 use crate::settings::{CHANNELS, FPS, RATES};
 use crate::{Result, Settings};
@@ -22,8 +23,8 @@ pub struct BadFlag(pub String);
 #[derive(Debug, Parser)]
 #[command(allow_negative_numbers = true, args_override_self = true)]
 pub struct Flags {
-    /// Render offline, with no device: FILE.wav, FILE.flac, FILE.png (the last frame) or DIR/%04d.png (every
-    /// frame, from 0). Can be repeated
+    /// Render offline, with no device: FILE.wav, FILE.flac, FILE.mp4, FILE.webm, FILE.png (the last
+    /// frame) or DIR/%04d.png (every frame, from 0). Can be repeated
     #[arg(long, value_name = "FILE")]
     pub render: Vec<PathBuf>,
 
@@ -40,6 +41,11 @@ pub struct Flags {
     /// ends or after 60]
     #[arg(long, value_name = "S", value_parser = number(0.001..=1e9))]
     pub seconds: Option<f64>,
+
+    /// Start the files of --render here, on the piece's clock. They hold just what a whole render
+    /// with the same --seed holds from there on
+    #[arg(long, value_name = "S", value_parser = number(0.0..=1e9))]
+    pub from: Option<f64>,
 
     /// The seed of every random number [default: a new one, printed]
     #[arg(long, value_name = "N", value_parser = number(0..=u64::MAX))]
@@ -122,6 +128,16 @@ impl Flags {
     /// What is done to them, for messages.
     pub fn verb(&self) -> &'static str {
         if self.render.is_empty() { "record" } else { "render" }
+    }
+
+    /// The first sample that `--from` wants.
+    pub fn first_sample(&self) -> u64 {
+        (self.from.unwrap_or(0.0) * f64::from(self.settings().config.rate)).round() as u64
+    }
+
+    /// The first frame that `--from` wants.
+    pub fn first_frame(&self) -> u64 {
+        FrameGrid::new(self.settings().config.rate, self.fps).first_from(self.first_sample())
     }
 
     pub fn settings(&self) -> Settings {

@@ -1,23 +1,39 @@
-//! What stands for `film.rs` in a build without pictures.
+//! What stands for `film` in a build without pictures.
 
-use glam::UVec2;
 use triveni_graphics::Frame;
 
+use super::flags::Flags;
 use super::targets::Target;
 use crate::Result;
 
 pub enum Film {}
 
+pub enum Soundtrack {}
+
 impl Film {
-    pub fn new(_: Vec<Target>, _: Option<UVec2>) -> Result<Self> {
+    pub fn new(_: Vec<Target>, _: &Flags, _: u32, _: u16) -> Result<Self> {
         Err("cannot save pictures: this piece was built without Triveni's `picture` feature".into())
+    }
+
+    pub fn soundtrack(&self) -> Option<Soundtrack> {
+        match *self {}
     }
 
     pub fn add(&mut self, _: Frame) -> Result<()> {
         match *self {}
     }
 
-    pub fn finish(self) -> Result<()> {
+    pub fn is_spent(&self) -> bool {
+        match *self {}
+    }
+
+    pub fn finish(self, _: u64) -> Result<()> {
         match self {}
+    }
+}
+
+impl Soundtrack {
+    pub fn push(&mut self, _: &[f32]) {
+        match *self {}
     }
 }

@@ -13,6 +13,8 @@ pub enum Target {
     Sound(PathBuf, Encoding),
     LastFrame(PathBuf),
     EveryFrame(Sequence),
+    Mp4(PathBuf),
+    Webm(PathBuf),
 }
 
 /// A file name with a frame number in it.
@@ -49,8 +51,11 @@ impl Sequence {
 pub fn check(flags: &Flags) -> Result<Vec<Target>, BadFlag> {
     let targets = flags.targets().map(|path| parse(path, flags)).collect::<Result<Vec<_>, _>>()?;
     let files = targets.iter().map(|target| match target {
-        Target::Sound(path, _) | Target::LastFrame(path) => (path.clone(), false),
-        Target::EveryFrame(sequence) => (sequence.path(0), true),
+        Target::Sound(path, _)
+        | Target::LastFrame(path)
+        | Target::Mp4(path)
+        | Target::Webm(path) => (path.clone(), false),
+        Target::EveryFrame(sequence) => (sequence.path(flags.first_frame()), true),
     });
     let mut seen = Vec::new();
     for (path, makes_folders) in files.chain(flags.stats.clone().map(|path| (path, false))) {
@@ -109,8 +114,10 @@ fn parse(path: &Path, flags: &Flags) -> Result<Target, BadFlag> {
         }
         Some(extension) if extension == "png" => Ok(Sequence::parse(path)
             .map_or_else(|| Target::LastFrame(path.into()), Target::EveryFrame)),
+        Some(extension) if extension == "mp4" => Ok(Target::Mp4(path.into())),
+        Some(extension) if extension == "webm" => Ok(Target::Webm(path.into())),
         _ => Err(BadFlag(format!(
-            "cannot {verb} to {path:?}: the name must end in .wav, .flac or .png"
+            "cannot {verb} to {path:?}: the name must end in .mp4, .webm, .wav, .flac or .png"
         ))),
     }
 }
@@ -124,10 +131,12 @@ fn probe(path: &Path, makes_folders: bool) -> io::Result<()> {
             let is_special = fs::metadata(path).is_ok_and(|it| !it.is_file() && !it.is_dir());
             if is_special { Ok(()) } else { OpenOptions::new().write(true).open(path).map(drop) }
         }
-        Err(error) if error.kind() == ErrorKind::NotFound && makes_folders => path
-            .parent()
-            .filter(|folder| !folder.as_os_str().is_empty())
-            .map_or(Err(error), |folder| probe(folder, true)),
+        // The folder's own name is left alone: another render of the same film may be making it.
+        Err(error) if error.kind() == ErrorKind::NotFound && makes_folders => {
+            let name = format!(".triveni-{}", std::process::id());
+            let above = path.parent().and_then(Path::parent);
+            above.map_or(Err(error), |above| probe(&above.join(name), true))
+        }
         Err(error) => Err(error),
     }
 }

@@ -6,7 +6,7 @@ use crate::*;
 fn help_lists_every_flag() {
     let help = run("hello", "--help").text("stdout");
     for flag in
-        "render record bits seconds seed rate channels block fps size device input set osc strict stats help"
+        "render record bits seconds from seed rate channels block fps size device input set osc strict stats help"
             .split(' ')
     {
         assert!(help.contains(&format!("--{flag}")), "{help}");
@@ -18,6 +18,9 @@ fn each_bad_value_is_named_in_one_line_before_anything_is_written() {
     for (flags, named) in [
         ("--seconds -1", "--seconds"),
         ("--seconds NaN", "--seconds"),
+        ("--from -1", "--from"),
+        ("--from 2 --seconds 2", "--seconds is when to stop"),
+        ("--render out.mp4 --size 16384x16384", "too large for a video"),
         ("--bits 20", "16, 24 or 32"),
         ("--bits 32 --render out.flac", "16 or 24"),
         ("--channels 9 --render out.flac", "out.flac"),

@@ -2,12 +2,16 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod ffmpeg;
+mod film_faults;
+mod films;
 mod flags;
 mod headless;
 mod pictures;
 mod play;
 mod recording;
 mod renders;
+mod stretches;
 
 use common::*;
 

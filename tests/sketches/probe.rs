@@ -1,4 +1,6 @@
 //! Small pieces for the tests to run as programs. `PROBE` in the environment picks one.
+mod films;
+
 use triveni::prelude::*;
 
 triveni::sketch!(compose);
@@ -7,6 +9,10 @@ fn compose() -> Result<()> {
     let tone = || drop((sine(440.0) * 0.5).play());
     match std::env::var("PROBE")?.as_str() {
         "chart" => chart(),
+        "bars" => films::bars(),
+        "clapper" => films::clapper(),
+        "channels" => films::channels()?,
+        "trails" => films::trails(),
         "stutter" => {
             chart();
             spawn(GRAPHICS, async {

@@ -40,11 +40,17 @@ const DRAIN_SECONDS: f64 = 0.1;
 
 pub fn play(piece: Piece<'_>) -> Result<()> {
     let (flags, seed) = (piece.flags, piece.seed);
+    if flags.from.is_some() {
+        return Err(
+            BadFlag("--from needs --render: a live run starts at the beginning".into()).into()
+        );
+    }
     let targets = targets::check(flags)?;
     let sound = devices::open(&piece)?;
     let (rate, channels) = sound.engine_format();
     let targets::Sorted { sounds, pictures } = targets::sort(targets, rate, channels)?;
-    let film = (!pictures.is_empty()).then(|| Film::new(pictures, flags.size)).transpose()?;
+    let film =
+        (!pictures.is_empty()).then(|| Film::new(pictures, flags, rate, channels)).transpose()?;
     let Subsystems { mut audio, graphics, input, monitor } =
         piece.compose(|settings| settings.rate(rate).channels(channels))?.split();
 
@@ -62,7 +68,7 @@ pub fn play(piece: Piece<'_>) -> Result<()> {
     for (path, encoding) in sounds {
         recorder.add_sound(&mut audio, path, encoding)?;
     }
-    let reel = film.map(|film| recorder.add_pictures(film)).transpose()?;
+    let reel = film.map(|film| recorder.add_pictures(&mut audio, film)).transpose()?;
 
     let (stop, windows, frames) =
         (guard::start(&monitor.0.runtime)?, Windows::default(), Arc::default());
@@ -199,7 +205,7 @@ impl Supervisor<'_> {
         if outcome.is_ok() {
             self.recorder.go_ahead();
         }
-        let recorded = self.recorder.finish();
+        let recorded = self.recorder.finish(tally.samples);
         outcome.and(written).and(recorded)
     }
 

@@ -13,7 +13,7 @@ use triveni_vruta::LogLevel;
 use super::reel::Reel;
 use crate::Result;
 use crate::sketch::console::tell;
-use crate::sketch::film::Film;
+use crate::sketch::film::{Film, Soundtrack};
 
 /// How far the disk may fall behind before sound is lost.
 const SLACK: Duration = Duration::from_secs(10);
@@ -35,6 +35,8 @@ struct Cues {
     /// Whether the files are to be made at all.
     go_ahead: OnceLock<bool>,
     is_over: AtomicBool,
+    /// The first sample after the run.
+    end: OnceLock<u64>,
 }
 
 impl Recorder {
@@ -54,19 +56,12 @@ impl Recorder {
         })
     }
 
-    /// The same for pictures. Frames go on the reel that it gives.
-    pub fn add_pictures(&mut self, mut film: Film) -> Result<Arc<Reel>> {
+    /// The same for pictures and videos. Frames go on the reel that it gives.
+    pub fn add_pictures(&mut self, audio: &mut AudioSubsystem, film: Film) -> Result<Arc<Reel>> {
         let reel = Arc::<Reel>::default();
         let shared = reel.clone();
-        self.spawn(move |cues| {
-            let drawn = draw(&reel, &mut film, cues);
-            reel.close();
-            let drawn = drawn.map_err(|error| format!("{error}; the piece goes on").into());
-            drawn.and_then(|()| film.finish()).map_err(|error| {
-                tell(LogLevel::Error, error);
-                "the pictures".into()
-            })
-        })?;
+        let dubbing = film.soundtrack().map(|soundtrack| (soundtrack, audio.tap(SLACK)));
+        self.spawn(move |cues| shoot(film, &reel, dubbing, cues))?;
         Ok(shared)
     }
 
@@ -75,13 +70,15 @@ impl Recorder {
         let _ = self.cues.go_ahead.set(true);
     }
 
-    /// Writes what is still waiting, and completes the files.
-    pub fn finish(mut self) -> Result<()> {
+    /// Writes what is still waiting, and completes the files. `end` is the first sample after the run.
+    pub fn finish(mut self, end: u64) -> Result<()> {
+        let _ = self.cues.end.set(end);
         self.wind_up()
     }
 
     fn wind_up(&mut self) -> Result<()> {
         let _ = self.cues.go_ahead.set(false);
+        let _ = self.cues.end.set(0);
         self.cues.is_over.store(true, Relaxed);
         let outcomes = self.threads.drain(..).map(|thread| thread.join());
         let failed: Vec<_> =
@@ -168,13 +165,50 @@ impl Take {
     }
 }
 
-fn draw(reel: &Reel, film: &mut Film, cues: &Cues) -> Result<()> {
+/// Saves the reel's frames until the run is over. A video's sound has a thread of its own, so that
+/// none of it is lost however far the pictures fall behind.
+fn shoot(
+    mut film: Film,
+    reel: &Reel,
+    dubbing: Option<(Soundtrack, Tap)>,
+    cues: &Cues,
+) -> Result<(), String> {
+    let mut is_whole = true;
+    let mut report = |outcome: Result<()>, more: &str| {
+        if let Err(error) = outcome {
+            tell(LogLevel::Error, format_args!("{error}{more}"));
+            is_whole = false;
+        }
+    };
+    thread::scope(|scope| {
+        let dubbed = dubbing.map(|(soundtrack, tap)| scope.spawn(|| dub(soundtrack, tap, cues)));
+        while !film.is_spent() {
+            let is_over = cues.is_over.load(Relaxed);
+            match reel.take() {
+                Some(frame) => report(film.add(frame), "; the piece goes on"),
+                None if is_over => break,
+                None => thread::sleep(LOOK_EVERY),
+            }
+        }
+        reel.close();
+        report(dubbed.and_then(|thread| thread.join().ok()).unwrap_or(Ok(())), "");
+    });
+    report(film.finish(*cues.end.wait()), "");
+    if is_whole { Ok(()) } else { Err("the pictures".into()) }
+}
+
+fn dub(mut soundtrack: Soundtrack, mut tap: Tap, cues: &Cues) -> Result<()> {
+    let mut batch = vec![0.0; BATCH_SAMPLES];
     loop {
         let is_over = cues.is_over.load(Relaxed);
-        match reel.take() {
-            Some(frame) => film.add(frame)?,
-            None if is_over => return Ok(()),
-            None => thread::sleep(LOOK_EVERY),
+        match tap.read(&mut batch) {
+            [] if is_over => break,
+            [] => thread::sleep(LOOK_EVERY),
+            samples => soundtrack.push(samples),
         }
+    }
+    match tap.lost_frames() {
+        0 => Ok(()),
+        _ => Err("the video has silence in place of some sound; record to a faster disk".into()),
     }
 }

@@ -7,6 +7,8 @@ use triveni_graphics::Frame;
 
 /// How many frames wait for a slow recorder. Later ones merge into the last.
 const WAITING_FRAMES: usize = 256;
+/// The same for the shapes that they hold between them.
+const WAITING_WEIGHT: usize = 2 * Frame::MAX_WEIGHT;
 
 /// The lock is held only to move a frame, never while one is drawn or saved.
 pub struct Reel(Mutex<Option<VecDeque<Frame>>>);
@@ -14,7 +16,9 @@ pub struct Reel(Mutex<Option<VecDeque<Frame>>>);
 impl Reel {
     pub fn add(&self, frame: &Frame) {
         let Some(frames) = &mut *self.frames() else { return };
-        match frames.get_mut(WAITING_FRAMES - 1) {
+        let is_full = frames.len() >= WAITING_FRAMES
+            || frames.iter().map(Frame::weight).sum::<usize>() > WAITING_WEIGHT;
+        match frames.back_mut().filter(|_| is_full) {
             Some(last) => last.merge(frame.clone()),
             None => frames.push_back(frame.clone()),
         }

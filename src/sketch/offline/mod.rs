@@ -1,5 +1,6 @@
 //! Rendering to files, as fast as the machine can, with no device.
 
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
@@ -8,7 +9,7 @@ use triveni_vruta::LogLevel;
 
 use super::Piece;
 use super::console::tell;
-use super::film::Film;
+use super::film::{Film, Soundtrack};
 use super::flags::{BadFlag, Flags};
 use super::guard::{self, Stop};
 use super::report::{self, Tally};
@@ -17,7 +18,7 @@ use crate::engine::WAITING_FRAMES;
 use crate::{Engine, Outgoing, Result, Settings};
 
 const DEFAULT_BLOCK: u32 = 1024;
-/// Without `--seconds`, a piece that does not end by itself is cut here.
+/// Without `--seconds`, a piece that does not end by itself is cut this long after `--from`.
 const DEFAULT_SECONDS: f64 = 60.0;
 /// This often the progress bar moves, and files are made whole in case the run is killed.
 const REFRESH: Duration = Duration::from_millis(250);
@@ -26,14 +27,18 @@ struct Render<'a> {
     flags: &'a Flags,
     engine: Engine,
     channels: usize,
-    /// The first sample that is not wanted.
+    /// The first sample that is wanted, and the first after it that is not.
+    start: u64,
     end: u64,
     block: Vec<f32>,
+    /// The sound files, which are not touched until there is a sample for them.
+    unopened: Vec<(PathBuf, Encoding)>,
     sounds: Vec<SoundWriter>,
     /// Whether a sample past full scale would be clipped in one of them, and nobody has been told.
     may_clip: bool,
     has_told_of_input: bool,
     film: Option<Film>,
+    soundtrack: Option<Soundtrack>,
     bar: ProgressBar,
     tally: Tally,
 }
@@ -42,9 +47,19 @@ pub fn render(piece: Piece<'_>) -> Result<()> {
     let (flags, seed) = (piece.flags, piece.seed);
     let Settings { config, .. } = piece.settings();
     let channels = config.channels;
-    let end = (flags.seconds.unwrap_or(DEFAULT_SECONDS) * f64::from(config.rate)).round() as u64;
+    let from = flags.from.unwrap_or(0.0);
+    let until = flags.seconds.unwrap_or(from + DEFAULT_SECONDS);
+    let (start, end) = (flags.first_sample(), (until * f64::from(config.rate)).round() as u64);
+    if start >= end.max(1) {
+        let text = format!(
+            "--from {from} is not before the end, at {until} s; --seconds is when to stop, not a length"
+        );
+        return Err(BadFlag(text).into());
+    }
     let Sorted { sounds, pictures } = targets::sort(targets::check(flags)?, config.rate, channels)?;
-    let film = (!pictures.is_empty()).then(|| Film::new(pictures, flags.size)).transpose()?;
+    let film = (!pictures.is_empty())
+        .then(|| Film::new(pictures, flags, config.rate, channels))
+        .transpose()?;
 
     // Nothing is heard, so a page fault costs nothing but time, and touching the pool costs more.
     let engine = piece.compose(|settings| Settings { touch_pool: false, ..settings })?;
@@ -54,11 +69,14 @@ pub fn render(piece: Piece<'_>) -> Result<()> {
         flags,
         engine,
         channels: channels.into(),
+        start,
         end,
         block,
         sounds: Vec::new(),
         may_clip: sounds.iter().any(|(_, encoding)| *encoding != Encoding::WavFloat),
+        unopened: sounds,
         has_told_of_input: false,
+        soundtrack: film.as_ref().and_then(Film::soundtrack),
         film,
         bar,
         tally,
@@ -74,13 +92,10 @@ pub fn render(piece: Piece<'_>) -> Result<()> {
             "--render opens no device or port, so --device, --input and --osc do nothing",
         );
     }
-    for (path, encoding) in sounds {
-        render.sounds.push(SoundWriter::create(&path, config.rate, channels, encoding)?);
-    }
 
     let outcome = render.run(&stop);
     render.bar.finish_and_clear();
-    let finished = render.finish();
+    let finished = render.finish(stop.is_asked());
     outcome.and(finished)
 }
 
@@ -152,7 +167,7 @@ impl Render<'_> {
             let text = "the sound passes full scale, and is clipped at 16 or 24 bits; a float WAV keeps it";
             self.bar.suspend(|| tell(LogLevel::Warning, text));
         }
-        self.sounds.iter_mut().try_for_each(|sound| sound.write(&self.block))?;
+        self.write_sound()?;
         while let Some(frame) =
             self.engine.next_frame().filter(|frame| frame.time.samples() < self.end)
         {
@@ -160,6 +175,20 @@ impl Render<'_> {
             self.film.as_mut().map_or(Ok(()), |film| film.add(frame))?;
         }
         Ok(())
+    }
+
+    fn write_sound(&mut self) -> Result<()> {
+        self.soundtrack.iter_mut().for_each(|soundtrack| soundtrack.push(&self.block));
+        let wanted = self.tally.samples.saturating_sub(self.start) * self.channels as u64;
+        if wanted == 0 {
+            return Ok(());
+        }
+        let config = *self.engine.monitor().0.runtime.config();
+        for (path, encoding) in self.unopened.drain(..) {
+            self.sounds.push(SoundWriter::create(&path, config.rate, config.channels, encoding)?);
+        }
+        let early = (self.block.len() as u64).saturating_sub(wanted) as usize;
+        Ok(self.sounds.iter_mut().try_for_each(|sound| sound.write(&self.block[early..]))?)
     }
 
     fn refresh(&mut self, rate: f64) -> Result<()> {
@@ -175,10 +204,17 @@ impl Render<'_> {
     }
 
     /// Completes every file, even if one fails.
-    fn finish(self) -> Result<()> {
+    fn finish(self, was_stopped: bool) -> Result<()> {
         let sounds = self.sounds.into_iter().map(|sound| Ok(sound.finish()?));
         let stats = report::write_stats(self.flags, self.engine.monitor(), &self.tally);
-        let all: Vec<_> = sounds.chain([stats]).chain(self.film.map(Film::finish)).collect();
+        if self.tally.samples <= self.start {
+            let seconds = self.engine.now().seconds();
+            let text =
+                format!("nothing was saved: the piece ended at {seconds:.2} s, before --from");
+            return if was_stopped { stats } else { Err(text.into()) };
+        }
+        let film = self.film.map(|film| film.finish(self.tally.samples.min(self.end)));
+        let all: Vec<_> = sounds.chain([stats]).chain(film).collect();
         all.into_iter().collect()
     }
 }

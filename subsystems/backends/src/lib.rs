@@ -5,3 +5,5 @@ pub mod osc;
 #[cfg(feature = "picture")]
 pub mod picture;
 pub mod sound;
+#[cfg(feature = "picture")]
+pub mod video;

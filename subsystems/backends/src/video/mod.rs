@@ -1,0 +1,31 @@
+//! Video files, written and read by the `ffmpeg` program.
+
+mod ffmpeg;
+mod write;
+
+use std::path::PathBuf;
+
+pub use write::{Container, SoundFeed, VideoFormat, VideoWriter};
+
+/// Why a video file cannot be written or read.
+#[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum VideoError {
+    /// `ffmpeg` or `ffprobe` could not be started.
+    #[error(
+        "video files need the `{program}` program, which {cause}; install ffmpeg (`apt install \
+         ffmpeg`, `brew install ffmpeg` or `winget install ffmpeg`) and have it on the PATH"
+    )]
+    NoProgram {
+        /// Its name.
+        program: &'static str,
+        /// What is wrong with it.
+        cause: String,
+    },
+    /// A file could not be written, and why.
+    #[error("cannot write {0:?}: {1}")]
+    Write(PathBuf, String),
+    /// A file could not be read, and why.
+    #[error("cannot read the video {0:?}: {1}")]
+    Read(PathBuf, String),
+}
