@@ -115,4 +115,6 @@ mod manual {
     struct Capture;
     #[doc = include_str!("../docs/devices.md")]
     struct Devices;
+    #[doc = include_str!("../docs/picture.md")]
+    struct Picture;
 }

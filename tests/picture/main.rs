@@ -1,7 +1,9 @@
 //! Pieces stepped by hand, drawn on the real graphics driver, and judged by pixel.
 
 mod canvases;
+mod hearing;
 mod inks;
 mod shapes;
 mod space;
 mod studio;
+mod text;

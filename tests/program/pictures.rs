@@ -59,6 +59,14 @@ fn the_bell_ripples() {
 }
 
 #[test]
+fn the_kinetic_type_shows_a_word_and_sounds() {
+    let run = run("kinetic_type", "--render out.png --render out.wav --seconds 3 --size 320x180");
+    let lit = Picture::read(&run.path("out.png")).lit();
+    assert!((8000..40_000).contains(&lit), "{lit}");
+    assert!((0.05..1.0).contains(&peak(&read_wav(&run.path("out.wav")).1)));
+}
+
+#[test]
 fn a_piece_with_no_window_has_no_picture_and_says_so() {
     let run = Run::start(example("hello"), "--render out.png --seconds 0.1").ends_with(1);
     assert!(run.text("stderr").contains("opened no window") && !run.path("out.png").exists());

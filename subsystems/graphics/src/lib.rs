@@ -4,8 +4,11 @@ mod color;
 mod draw;
 pub mod frame;
 mod geometry;
+mod hearing;
 mod space;
 mod stage;
+#[cfg(feature = "picture")]
+mod text;
 mod window;
 
 use std::sync::Arc;
@@ -26,7 +29,10 @@ pub mod prelude {
     pub use crate::color::Color;
     pub use crate::draw::{Blend, Canvas, Cap, Gradient, Ink, Join, Path, Shape, Texture};
     pub use crate::geometry::{Collection, Instance, Instances, Material, Mesh, MeshError, Vertex};
+    pub use crate::hearing::Analyser;
     pub use crate::space::{Camera, Drawable, Lens, Light, Scene, Spatial};
+    #[cfg(feature = "picture")]
+    pub use crate::text::{Align, Font, FontError, Letter, Text};
     pub use crate::window::{Window, WindowEvents};
     pub use triveni_input::{Button, KeyCode, Modifiers, Touch, WindowEvent};
 }

@@ -132,15 +132,17 @@ impl Canvas {
     #[track_caller]
     pub fn background(&self, ink: impl Into<Ink>) {
         let ink = ink.into();
-        match ink.plain() {
-            Some(color) if color.a >= 1.0 && self.blend == Blend::Alpha => self.replace(color),
-            _ => {
-                self.at_home(|canvas, here| {
-                    here.local(|stage: &mut Stage| stage.flatten(&canvas.board.sheet));
-                });
-                Self { transform: Affine2::IDENTITY, ..self.clone() }.flood(ink);
+        // Clearing tells whoever merges frames that nothing earlier shows.
+        if self.blend == Blend::Alpha && ink.is_opaque() {
+            self.replace(ink.color);
+            if ink.plain().is_some() {
+                return;
             }
         }
+        self.at_home(|canvas, here| {
+            here.local(|stage: &mut Stage| stage.flatten(&canvas.board.sheet));
+        });
+        Self { transform: Affine2::IDENTITY, ..self.clone() }.flood(ink);
     }
 
     /// Makes it transparent again. A window shows that as black.

@@ -89,6 +89,18 @@ impl Ink {
         self.varying.is_none().then_some(self.color)
     }
 
+    /// Whether it is known to hide whatever it is painted over.
+    pub(crate) fn is_opaque(&self) -> bool {
+        match self.varying.as_deref() {
+            None => self.color.a >= 1.0,
+            Some(Varying::Gradient(Gradient {
+                placing,
+                source: Source::Linear(stops) | Source::Radial(stops),
+            })) => inverse(*placing).is_some() && stops.iter().all(|(_, color)| color.a >= 1.0),
+            Some(_) => false,
+        }
+    }
+
     /// Its pattern on a shape with these corners and this transform. The outer `None` is for one
     /// that has no extent or has a NaN in it, and so paints nothing.
     pub(crate) fn pattern(
@@ -108,10 +120,14 @@ impl Ink {
                 (placing, it.part, Source::Picture { picture, is_smooth: it.is_smooth })
             }
         };
-        let placing = transform * placing;
-        let map = placing.matrix2.determinant().is_normal().then(|| part * placing.inverse())?;
+        let map = part * inverse(transform * placing)?;
         map.is_finite().then(|| Some(Box::new(Pattern { map, source })))
     }
+}
+
+fn inverse(transform: Affine2) -> Option<Affine2> {
+    let is_regular = transform.matrix2.determinant().is_normal();
+    is_regular.then(|| transform.inverse()).filter(Affine2::is_finite)
 }
 
 impl From<Color> for Ink {

@@ -2,12 +2,14 @@
 
 mod canvas;
 mod ink;
+mod lettering;
 mod path;
 mod shape;
 mod texture;
 
 pub use canvas::{Blend, Canvas};
 pub use ink::{Gradient, Ink};
+pub(crate) use lettering::Lettering;
 pub use path::Path;
 pub use shape::{Cap, Join, Shape};
 pub use texture::{Feed, Texture};

@@ -4,7 +4,7 @@ use std::f32::consts::{FRAC_PI_4, TAU};
 use std::ops::Range;
 use std::sync::Arc;
 
-use glam::Vec2;
+use glam::{Affine2, Vec2};
 
 use crate::frame::Verb;
 
@@ -89,6 +89,23 @@ impl Path {
         self.push(Verb::Close)
     }
 
+    /// The same with its points moved by a function. A curve's control points move like the rest.
+    pub fn map(&self, mut place: impl FnMut(Vec2) -> Vec2) -> Self {
+        self.verbs.iter().fold(Self::new(), |path, verb| match *verb {
+            Verb::Move(to) => path.move_to(place(to)),
+            Verb::Line(to) => path.line_to(place(to)),
+            Verb::Cubic([a, b, to]) => path.cubic_to(place(a), place(b), place(to)),
+            Verb::Close => path.close(),
+        })
+    }
+
+    /// The same, followed by the parts of another under a transform.
+    pub(crate) fn add(mut self, other: &Self, transform: Affine2) -> Self {
+        let other = other.map(|point| transform.transform_point2(point));
+        Arc::make_mut(&mut self.verbs).extend_from_slice(&other.verbs);
+        Self { verbs: self.verbs, ..other }
+    }
+
     pub(crate) fn elliptic_arc(self, centre: Vec2, radii: Vec2, angles: Range<f32>) -> Self {
         let sweep = (angles.end - angles.start).clamp(-TAU, TAU);
         let pieces = (sweep.abs() / FRAC_PI_4).ceil().max(1.0);
@@ -106,11 +123,7 @@ impl Path {
 
     /// The corners of an upright rectangle that holds its points, unless it has none or one is not finite.
     pub(crate) fn bounds(&self) -> Option<[Vec2; 2]> {
-        let mut points = self.verbs.iter().flat_map(|verb| match verb {
-            Verb::Move(point) | Verb::Line(point) => std::slice::from_ref(point),
-            Verb::Cubic(points) => points,
-            Verb::Close => &[],
-        });
+        let mut points = self.verbs.iter().flat_map(Verb::points);
         points.try_fold([*self.first()?; 2], |[low, high], &point| {
             point.is_finite().then(|| [low.min(point), high.max(point)])
         })

@@ -2,10 +2,11 @@
 
 use std::f32::consts::TAU;
 use std::ops::Range;
+use std::sync::Arc;
 
 use glam::{Affine2, Vec2, vec2};
 
-use super::{Canvas, FARTHEST, Ink, Path, is_near};
+use super::{Canvas, FARTHEST, Ink, Lettering, Path, is_near};
 use crate::frame::{Figure, Form, Mark, Pen, Trace};
 use crate::stage::Stage;
 
@@ -45,11 +46,23 @@ pub struct Shape<'a> {
 
 #[derive(Clone, Debug)]
 enum Outline {
-    Rect { centre: Vec2, half: Vec2, corner: f32 },
-    Ellipse { centre: Vec2, radii: Vec2 },
+    Rect {
+        centre: Vec2,
+        half: Vec2,
+        corner: f32,
+    },
+    Ellipse {
+        centre: Vec2,
+        radii: Vec2,
+    },
     Line(Vec2, Vec2),
-    Arc { centre: Vec2, path: Path },
+    Arc {
+        centre: Vec2,
+        path: Path,
+    },
     Path(Path),
+    #[cfg_attr(not(feature = "picture"), expect(dead_code))]
+    Text(Arc<Lettering>, Affine2),
 }
 
 /// Each gives a [`Shape`], which [`fill`](Shape::fill) or [`stroke`](Shape::stroke) then draws.
@@ -111,6 +124,11 @@ impl Canvas {
     #[must_use = "a shape is drawn by `.fill(..)` or `.stroke(..)`"]
     pub fn path(&self, path: &Path) -> Shape<'_> {
         self.shape(Outline::Path(path.clone()))
+    }
+
+    #[cfg(feature = "picture")]
+    pub(crate) fn lettering(&self, lettering: Arc<Lettering>, placing: Affine2) -> Shape<'_> {
+        self.shape(Outline::Text(lettering, placing))
     }
 
     /// Paints every pixel, as if the shape were the canvas.
@@ -240,8 +258,13 @@ impl Shape<'_> {
 
     #[track_caller]
     fn trace(&self, ink: Ink, width: Option<f32>) {
-        let path = self.outline.path(width.is_none());
         let is_near = |&bounds: &[Vec2; 2]| self.canvas.reaches(bounds, width.unwrap_or(0.0));
+        if let (Outline::Text(lettering, placing), None) = (&self.outline, width) {
+            let Some(bounds) = lettering.bounds(*placing).filter(is_near) else { return };
+            let glyphs = lettering.glyphs(self.canvas.transform * *placing, ink.color);
+            return self.canvas.paint(Form::Glyphs(glyphs), ink, bounds);
+        }
+        let path = self.outline.path(width.is_none());
         let Some(bounds) = path.bounds().filter(is_near) else { return };
         let trace = Trace {
             verbs: path.verbs,
@@ -274,6 +297,7 @@ impl Outline {
                 Path::new().elliptic_arc(centre, radii, 0.0..TAU).close()
             }
             Self::Line(from, to) => Path::through([from, to]),
+            Self::Text(ref lettering, placing) => lettering.path(placing),
             Self::Arc { centre, ref path } if is_filled => path.clone().line_to(centre),
             Self::Arc { ref path, .. } | Self::Path(ref path) => path.clone(),
         }

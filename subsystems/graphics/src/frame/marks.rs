@@ -29,6 +29,8 @@ pub enum Form {
     Traces(Vec<Trace>),
     /// A mesh, points or lines, flat or in space.
     Geometry(Box<Geometry>),
+    /// Small filled outlines that are used again and again.
+    Glyphs(Vec<Glyph>),
 }
 
 /// A rectangle with round corners. That covers circles, ellipses and straight lines too.
@@ -64,6 +66,29 @@ pub struct Trace {
     pub color: Color,
 }
 
+/// A letter.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Glyph {
+    /// Its outline at a size of 1, which is the same `Arc` wherever it is used.
+    pub verbs: Arc<Vec<Verb>>,
+    /// From the outline's units to the sheet's.
+    pub transform: Affine2,
+    /// Its colour, with components from 0 to 1.
+    pub color: Color,
+}
+
+impl From<&Glyph> for Trace {
+    fn from(glyph: &Glyph) -> Self {
+        Self {
+            verbs: glyph.verbs.clone(),
+            transform: glyph.transform,
+            pen: None,
+            color: glyph.color,
+        }
+    }
+}
+
 /// One step along a path.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Verb {
@@ -75,6 +100,17 @@ pub enum Verb {
     Cubic([Vec2; 3]),
     /// A line back to where the part began.
     Close,
+}
+
+impl Verb {
+    /// The points that it names.
+    pub fn points(&self) -> &[Vec2] {
+        match self {
+            Self::Move(point) | Self::Line(point) => std::slice::from_ref(point),
+            Self::Cubic(points) => points,
+            Self::Close => &[],
+        }
+    }
 }
 
 /// How a path is stroked.
@@ -124,6 +160,7 @@ impl Mark {
         match (&mut self.form, &mut later.form) {
             (Form::Figures(all), Form::Figures(more)) => all.append(more),
             (Form::Traces(all), Form::Traces(more)) => all.append(more),
+            (Form::Glyphs(all), Form::Glyphs(more)) => all.append(more),
             _ => return Some(later),
         }
         None
@@ -142,6 +179,7 @@ impl Form {
     pub(crate) fn weight(&self) -> usize {
         match self {
             Self::Figures(figures) => figures.len(),
+            Self::Glyphs(glyphs) => glyphs.len(),
             Self::Traces(traces) => traces.iter().map(|trace| trace.verbs.len()).sum(),
             Self::Geometry(geometry) => geometry.weight(),
         }
@@ -149,7 +187,7 @@ impl Form {
 
     pub(super) fn is_multisampled(&self) -> bool {
         match self {
-            Self::Figures(_) => false,
+            Self::Figures(_) | Self::Glyphs(_) => false,
             Self::Traces(_) => true,
             Self::Geometry(geometry) => geometry.is_multisampled(),
         }

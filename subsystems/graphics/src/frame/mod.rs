@@ -16,7 +16,7 @@ use triveni_vruta::Time;
 
 use crate::Color;
 pub use geometry::{Beam, Body, Depth, Geometry, Lighting, Sight, Surface};
-pub use marks::{Figure, Form, Mark, Pattern, Pen, Source, Trace, Verb};
+pub use marks::{Figure, Form, Glyph, Mark, Pattern, Pen, Source, Trace, Verb};
 pub use picture::{Picture, PixelValues, Pixels};
 
 /// What was drawn since the frame before.

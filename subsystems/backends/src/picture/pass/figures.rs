@@ -14,6 +14,7 @@ static RECIPE: Recipe = Recipe {
         ],
     })],
     topology: wgpu::PrimitiveTopology::TriangleStrip,
+    pictures: 1,
 };
 
 impl Draft<'_> {

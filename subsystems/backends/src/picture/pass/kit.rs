@@ -6,6 +6,7 @@ use glam::UVec2;
 use triveni_graphics::Blend;
 use wgpu::{BindGroup, BindGroupLayout, BlendComponent, BlendFactor, RenderPipeline};
 
+use super::atlas::Atlas;
 use crate::picture::depth::DepthUse;
 use crate::picture::gpu::Gpu;
 use crate::picture::sheets::FORMAT;
@@ -19,6 +20,8 @@ pub struct Recipe {
     pub source: &'static str,
     pub buffers: &'static [Option<wgpu::VertexBufferLayout<'static>>],
     pub topology: wgpu::PrimitiveTopology,
+    /// How many groups after the first it has, each a texture and a sampler. The pattern's is one.
+    pub pictures: usize,
 }
 
 /// What else a pipeline depends on.
@@ -35,6 +38,7 @@ pub struct Kit {
     blocks: BindGroupLayout,
     /// Group 1, for a mark that has no picture.
     pub no_picture: BindGroup,
+    pub atlas: Atlas,
     pipelines: HashMap<(usize, Variant), RenderPipeline>,
 }
 
@@ -49,6 +53,7 @@ impl Kit {
         Self {
             blocks: gpu.bind_layout(wgpu::ShaderStages::VERTEX_FRAGMENT, [block; 3]),
             no_picture: gpu.bind_picture(&blank.create_view(&Default::default()), true),
+            atlas: Atlas::default(),
             pipelines: HashMap::new(),
         }
     }
@@ -81,7 +86,11 @@ fn build(gpu: &Gpu, blocks: &BindGroupLayout, recipe: &Recipe, variant: Variant)
     let target = wgpu::ColorTargetState { blend: Some(blending(variant.blend)), ..FORMAT.into() };
     gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
         label: None,
-        layout: Some(&gpu.pipeline_layout(&[blocks, &gpu.picture_layout])),
+        layout: Some(
+            &gpu.pipeline_layout(
+                &[vec![blocks], vec![&gpu.picture_layout; recipe.pictures]].concat(),
+            ),
+        ),
         vertex: wgpu::VertexState {
             module,
             entry_point: None,

@@ -1,7 +1,9 @@
 //! Drawing a pass. Each mark first becomes calls, and all their data goes up in one buffer.
 
+mod atlas;
 mod figures;
 mod geometry;
+mod glyphs;
 mod kit;
 mod pattern;
 mod traces;
@@ -10,6 +12,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use bytemuck::Pod;
+use glam::UVec2;
 use triveni_graphics::Blend;
 use triveni_graphics::frame::{Depth, Form, Pass};
 use wgpu::util::{BufferInitDescriptor, DeviceExt};
@@ -29,10 +32,10 @@ const BLOCK_ALIGNMENT: usize = 256;
 /// A pass on its way to becoming calls.
 struct Draft<'a> {
     painter: &'a mut Painter,
+    /// The sheet's size, in real pixels.
+    size: UVec2,
     /// Real pixels per logical pixel.
     scale: f32,
-    /// Half the sheet's size, in real pixels.
-    half: glam::Vec2,
     samples: u32,
     depth: DepthUse,
     /// How the mark in hand is painted.
@@ -68,14 +71,14 @@ struct Data {
 impl Painter {
     pub fn draw(&mut self, pass: &Pass) {
         let paper = self.sheets.paper(&self.gpu, &mut self.blitter, &pass.sheet);
-        let (half, scale) = (paper.size.as_vec2() / 2.0, paper.scale);
+        let (size, half, scale) = (paper.size, paper.size.as_vec2() / 2.0, paper.scale);
         let samples = if pass.is_multisampled() { SAMPLES } else { 1 };
         let (bytes, calls, blend) = (Vec::new(), Vec::new(), Blend::Alpha);
         let depth = DepthUse::flat(pass.depth.is_some());
         let mut draft = Draft {
             painter: self,
             scale,
-            half,
+            size,
             samples,
             depth,
             blend,
@@ -89,6 +92,7 @@ impl Painter {
             draft.pattern = mark.pattern.as_deref().map(|pattern| draft.bind(pattern));
             match &mark.form {
                 Form::Figures(figures) => draft.figures(figures),
+                Form::Glyphs(glyphs) => draft.glyphs(glyphs),
                 Form::Traces(traces) => draft.traces(traces),
                 Form::Geometry(geometry) => draft.geometry(geometry),
             }

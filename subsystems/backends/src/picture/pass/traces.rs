@@ -28,6 +28,7 @@ static RECIPE: Recipe = Recipe {
         attributes: &wgpu::vertex_attr_array![0 => Float32x2, 1 => Float32x4],
     })],
     topology: wgpu::PrimitiveTopology::TriangleList,
+    pictures: 1,
 };
 
 impl Draft<'_> {

@@ -20,7 +20,7 @@ impl Draft<'_> {
 
     /// From the scene to what a vertex shader gives.
     fn clip(&self, geometry: &Geometry) -> Mat4 {
-        let Vec2 { x, y } = self.scale / self.half;
+        let Vec2 { x, y } = self.scale / (self.size.as_vec2() / 2.0);
         Mat4::from_diagonal([x, y, 1.0, 1.0].into()) * geometry.sight.projection
     }
 

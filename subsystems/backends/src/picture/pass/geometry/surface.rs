@@ -31,6 +31,7 @@ static RECIPE: Recipe = Recipe {
         }),
     ],
     topology: wgpu::PrimitiveTopology::TriangleList,
+    pictures: 1,
 };
 
 /// `Solid` in `surface.wgsl`.
