@@ -3,7 +3,9 @@
 mod canvases;
 mod hearing;
 mod inks;
+mod models;
 mod shapes;
 mod space;
 mod studio;
+mod surfaces;
 mod text;

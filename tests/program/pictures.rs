@@ -67,6 +67,16 @@ fn the_kinetic_type_shows_a_word_and_sounds() {
 }
 
 #[test]
+fn the_landscape_rises_with_its_music() {
+    let picture = |seconds: f32| {
+        let flags = format!("--render out.png --seconds {seconds} --fps 10 --size 160x90 --seed 1");
+        Picture::read(&run("landscape", &flags).path("out.png")).pixels
+    };
+    let changed = picture(0.05).into_iter().zip(picture(6.0)).filter(|(flat, risen)| flat != risen);
+    assert!(changed.count() > 5000);
+}
+
+#[test]
 fn a_piece_with_no_window_has_no_picture_and_says_so() {
     let run = Run::start(example("hello"), "--render out.png --seconds 0.1").ends_with(1);
     assert!(run.text("stderr").contains("opened no window") && !run.path("out.png").exists());

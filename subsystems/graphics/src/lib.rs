@@ -5,6 +5,8 @@ mod draw;
 pub mod frame;
 mod geometry;
 mod hearing;
+#[cfg(feature = "picture")]
+mod model;
 mod space;
 mod stage;
 #[cfg(feature = "picture")]
@@ -30,6 +32,8 @@ pub mod prelude {
     pub use crate::draw::{Blend, Canvas, Cap, Gradient, Ink, Join, Path, Shape, Texture};
     pub use crate::geometry::{Collection, Instance, Instances, Material, Mesh, MeshError, Vertex};
     pub use crate::hearing::Analyser;
+    #[cfg(feature = "picture")]
+    pub use crate::model::{Model, ModelError};
     pub use crate::space::{Camera, Drawable, Lens, Light, Scene, Spatial};
     #[cfg(feature = "picture")]
     pub use crate::text::{Align, Font, FontError, Letter, Text};

@@ -5,6 +5,7 @@ mod collection;
 mod instances;
 mod material;
 mod mesh;
+mod surfaces;
 
 pub use collection::Collection;
 pub use instances::{Instance, Instances};
