@@ -131,6 +131,15 @@ fn obj_is_read_as_exporters_on_windows_write_it() {
 }
 
 #[test]
+fn obj_may_be_utf_16_and_use_a_material_with_no_name() {
+    let text = "\u{FEFF}usemtl\nv 0 0 0\nv 40 0 0\nv 0 40 0\nf 1 2 3";
+    for unit in [u16::to_le_bytes, u16::to_be_bytes] {
+        let bytes: Vec<_> = text.encode_utf16().flat_map(unit).collect();
+        front(&load(&folder(), "a.obj", bytes).unwrap()).has_area(800.0, 0.01);
+    }
+}
+
+#[test]
 fn a_missing_texture_or_library_is_named_and_done_without() {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("square.bin"), square()).unwrap();

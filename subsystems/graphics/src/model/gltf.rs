@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use glam::{Mat3, Mat4, Vec2, Vec3};
 use gltf::accessor::{DataType, Dimensions};
+use gltf::json::validation::Error as Invalid;
 use gltf::material::AlphaMode;
 use gltf::mesh::Mode;
 use gltf::{Accessor, Gltf, Primitive, Semantic, buffer, image};
@@ -13,9 +14,7 @@ use super::{Failure, Parts};
 use crate::{Color, Material, Mesh};
 
 pub fn read(bytes: &[u8], beside: &mut Beside<'_>, parts: &mut Parts) -> Result<(), Failure> {
-    let Gltf { document, mut blob } = Gltf::from_slice(bytes).map_err(|cause| {
-        format!("it is not plain glTF 2 ({cause}); export it again, uncompressed")
-    })?;
+    let Gltf { document, mut blob } = Gltf::from_slice(bytes).map_err(refusal)?;
     let buffers = document.buffers().map(|buffer| match buffer.source() {
         buffer::Source::Bin => Ok(blob.take().ok_or("its binary part is missing")?),
         buffer::Source::Uri(uri) => fetch(uri, beside),
@@ -41,6 +40,20 @@ pub fn read(bytes: &[u8], beside: &mut Beside<'_>, parts: &mut Parts) -> Result<
         waiting.extend(node.children().map(|child| (child, transform)));
     }
     Ok(())
+}
+
+/// An extension that is not supported leads to hundreds of other complaints, and is the one to name.
+fn refusal(error: gltf::Error) -> String {
+    let gltf::Error::Validation(all) = &error else {
+        return format!("it is not sound glTF 2 ({error}); export it again");
+    };
+    match all.iter().min_by_key(|(_, kind)| *kind != Invalid::Unsupported) {
+        Some((place, Invalid::Unsupported)) => {
+            format!("it needs an extension ({place}); export it again, uncompressed")
+        }
+        Some((place, kind)) => format!("it is not sound glTF 2 ({place}: {kind}); export it again"),
+        None => error.to_string(),
+    }
 }
 
 /// The bytes that a URI holds, or those of the file that it names. Nothing is fetched from a network.

@@ -47,9 +47,20 @@ pub fn read(bytes: &[u8], beside: &mut Beside<'_>, parts: &mut Parts) -> Result<
     Ok(())
 }
 
-/// Comments and names are often in some old encoding, and editors add a byte-order mark.
+/// Comments and names are often in some old encoding, and editors add a byte-order mark. A material
+/// with no name, which Blender writes, is more than tobj will read.
 fn text(bytes: &[u8]) -> String {
-    String::from_utf8_lossy(bytes).trim_start_matches('\u{FEFF}').into()
+    let wide = |unit: fn([u8; 2]) -> u16| {
+        String::from_utf16_lossy(&bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<_>>())
+    };
+    let text = match bytes {
+        [0xFF, 0xFE, ..] => wide(u16::from_le_bytes).into(),
+        [0xFE, 0xFF, ..] => wide(u16::from_be_bytes).into(),
+        _ => String::from_utf8_lossy(bytes),
+    };
+    let lines = text.trim_start_matches('\u{FEFF}').lines().map(str::trim);
+    let end = |line| if matches!(line, "usemtl" | "newmtl") { " unnamed\n" } else { "\n" };
+    lines.flat_map(|line| [line, end(line)]).collect()
 }
 
 fn material(given: &tobj::Material, beside: &mut Beside<'_>) -> Material {
