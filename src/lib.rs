@@ -46,6 +46,8 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 /// Everything that a piece uses: `use triveni::prelude::*;`.
 pub mod prelude {
     pub use glam::{Affine2, Mat4, Quat, Vec2, Vec3, vec2, vec3};
+    #[cfg(feature = "picture")]
+    pub use triveni_backends::video::{Video, VideoError};
     pub use triveni_graphics::prelude::*;
     pub use triveni_input::{DeviceEvent, DeviceRole, SoundDevice, device_events};
     pub use triveni_input::{Osc, OscArg, OscError, OscMessage, control};

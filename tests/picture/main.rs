@@ -9,3 +9,4 @@ mod space;
 mod studio;
 mod surfaces;
 mod text;
+mod videos;

@@ -56,3 +56,21 @@ pub fn trails() {
         }
     });
 }
+
+/// Shows the file that `VIDEO` names. If `VANISH` is set, that is removed once it is open.
+pub fn video() -> Result<()> {
+    let path = std::env::var_os("VIDEO").ok_or("VIDEO is not set")?;
+    let video = Video::open(&path)?;
+    if std::env::var_os("VANISH").is_some() {
+        std::fs::remove_file(path)?;
+    }
+    video.play();
+    let window = Window::new("Video", video.size().x as u32, video.size().y as u32);
+    spawn(GRAPHICS, async move {
+        loop {
+            window.background(&video);
+            FrameDelay(1).await;
+        }
+    });
+    Ok(())
+}

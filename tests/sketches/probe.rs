@@ -12,6 +12,7 @@ fn compose() -> Result<()> {
         "bars" => films::bars(),
         "clapper" => films::clapper(),
         "channels" => films::channels()?,
+        "video" => films::video()?,
         "trails" => films::trails(),
         "stutter" => {
             chart();

@@ -3,7 +3,7 @@
 mod backlog;
 mod output;
 
-use triveni_backends::picture::{Renderer, Still};
+use triveni_backends::picture::{PictureError, Renderer, Still};
 use triveni_backends::video::SoundFeed;
 use triveni_graphics::Frame;
 use triveni_vruta::FrameGrid;
@@ -27,6 +27,8 @@ pub struct Film {
     unsaved: u64,
     /// The last picture saved, which also stands for any frames that a live run skips.
     last: Option<Still>,
+    /// What went wrong with a part of a frame, and has yet to be reported.
+    mishap: Result<()>,
 }
 
 /// Takes the piece's sound, from its first sample on, for the videos.
@@ -43,7 +45,17 @@ impl Film {
         let outputs = targets.into_iter().filter_map(output).collect::<Result<_>>()?;
         let (grid, first) = (FrameGrid::new(rate, flags.fps), flags.first_frame());
         let (renderer, backlog) = (Renderer::new(flags.size)?, Backlog::default());
-        Ok(Self { outputs, renderer, backlog, grid, channels, first, unsaved: first, last: None })
+        Ok(Self {
+            outputs,
+            renderer,
+            backlog,
+            grid,
+            channels,
+            first,
+            unsaved: first,
+            last: None,
+            mishap: Ok(()),
+        })
     }
 
     /// Where the sound is to go, if there is a video. It must all be there before [`Self::finish`].
@@ -55,6 +67,10 @@ impl Film {
 
     /// Takes the next frame. What fails is given up, and the film can go on with the other files.
     pub fn add(&mut self, frame: Frame) -> Result<()> {
+        together([self.take(frame), std::mem::replace(&mut self.mishap, Ok(()))])
+    }
+
+    fn take(&mut self, frame: Frame) -> Result<()> {
         let number = frame.number;
         if !self.backlog.can_take(&frame) {
             self.draw()?;
@@ -85,13 +101,16 @@ impl Film {
         let filled = self.save_until(self.grid.first_from(end), &still);
         let has_frames = self.unsaved > self.first;
         let finished = self.outputs.into_iter().map(|output| output.finish(&still, has_frames));
-        together([filled].into_iter().chain(finished))
+        together([self.mishap, filled].into_iter().chain(finished))
     }
 
     /// Draws the frames that are waiting. If that fails, no file can go on.
     fn draw(&mut self) -> Result<()> {
-        let drawn = self.backlog.take().map_or(Ok(()), |frame| self.renderer.draw(&frame));
-        Ok(drawn.inspect_err(|_| self.outputs.clear())?)
+        match self.backlog.take().map_or(Ok(()), |frame| self.renderer.draw(&frame)) {
+            Err(PictureError::Video(error)) => self.mishap = Err(error.into()),
+            drawn => drawn.inspect_err(|_| self.outputs.clear())?,
+        }
+        Ok(())
     }
 
     fn capture(&mut self) -> Result<Option<Still>> {

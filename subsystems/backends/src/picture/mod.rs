@@ -11,6 +11,7 @@ mod presenter;
 mod renderer;
 mod screen;
 mod sheets;
+mod videos;
 
 pub use renderer::{Renderer, Still};
 pub use screen::{Ending, Projector, Screen};
@@ -41,6 +42,9 @@ pub enum PictureError {
     /// The driver or the window system failed.
     #[error("drawing failed: {0}")]
     Failed(String),
+    /// A video could no longer be read. The rest of the frame was drawn.
+    #[error(transparent)]
+    Video(crate::video::VideoError),
     /// An image could not be saved.
     #[error("cannot write {0:?}: {1}")]
     Write(std::path::PathBuf, png::EncodingError),

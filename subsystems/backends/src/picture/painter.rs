@@ -12,6 +12,7 @@ use super::cache::Cache;
 use super::gpu::Gpu;
 use super::pass::{Kit, Store};
 use super::sheets::Sheets;
+use super::videos::Videos;
 
 /// All that is kept on one device. Frames hold the rest, so a new painter can go on from any frame.
 pub struct Painter {
@@ -19,6 +20,7 @@ pub struct Painter {
     pub blitter: Blitter,
     pub sheets: Sheets,
     pub images: Cache<Pixels, TextureView>,
+    pub videos: Videos,
     pub kit: Kit,
     pub geometry: Store,
 }
@@ -31,6 +33,7 @@ impl Painter {
             blitter: Blitter::default(),
             sheets: Sheets::default(),
             images: Cache::default(),
+            videos: Videos::default(),
             geometry: Store::default(),
         }
     }
@@ -67,6 +70,7 @@ impl Painter {
     fn sweep(&mut self) {
         self.sheets.sweep();
         self.images.sweep();
+        self.videos.sweep();
         self.geometry.sweep();
     }
 }

@@ -24,6 +24,10 @@ impl Painter {
                 let view = images.get_or_make(pixels, || upload(gpu, blitter, pixels)).clone();
                 Sampled { view, within: Affine2::IDENTITY }
             }
+            Picture::Video(playhead) => {
+                let view = self.videos.view(playhead, |pixels| upload(gpu, blitter, pixels));
+                Sampled { view, within: Affine2::IDENTITY }
+            }
             Picture::Sheet(sheet) => {
                 let paper = sheets.paper(gpu, blitter, sheet);
                 let used = paper.used(sheet);

@@ -36,7 +36,9 @@ impl Renderer {
     pub fn new(size: Option<UVec2>) -> Result<Self, PictureError> {
         let gpu = Gpu::open(&Gpu::instance(), None)?;
         size.map_or(Ok(()), |size| gpu.check_size(size))?;
-        Ok(Self { painter: Painter::new(gpu), shown: None, size })
+        let mut painter = Painter::new(gpu);
+        painter.videos.is_exact = true;
+        Ok(Self { painter, shown: None, size })
     }
 
     /// Draws a frame over those before it.
@@ -51,7 +53,8 @@ impl Renderer {
             scale = (size.as_vec2() / pane.sheet.size.as_vec2()).min_element();
             size
         })?;
-        self.wait()
+        self.wait()?;
+        self.painter.videos.failure.take().map_or(Ok(()), |error| Err(PictureError::Video(error)))
     }
 
     /// How many bytes of images, glyphs and retained geometry have gone to the graphics card so far.

@@ -30,6 +30,10 @@ impl Invocation {
         Self::new("ffmpeg").options("-nostdin")
     }
 
+    pub fn ffprobe() -> Self {
+        Self::new("ffprobe")
+    }
+
     fn new(program: &'static str) -> Self {
         let mut command = Command::new(program);
         command.env("AV_LOG_FORCE_NOCOLOR", "1");
@@ -60,6 +64,11 @@ impl Invocation {
         name.push(path);
         self.command.arg(name);
         self
+    }
+
+    /// Adds a file to be read. It may be a playlist, but only of other files.
+    pub fn input(self, path: &Path) -> Self {
+        self.options("-protocol_whitelist file -i").file(path)
     }
 
     pub fn start(self) -> Result<Process, VideoError> {

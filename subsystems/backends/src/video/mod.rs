@@ -1,11 +1,18 @@
 //! Video files, written and read by the `ffmpeg` program.
 
 mod ffmpeg;
+mod player;
+mod read;
 mod write;
 
 use std::path::PathBuf;
 
+pub use player::Video;
+pub(crate) use read::Decoder;
 pub use write::{Container, SoundFeed, VideoFormat, VideoWriter};
+
+/// The most pixels in a frame. ffmpeg reads little more from a Matroska stream.
+const MAX_PIXELS: u64 = 8192 * 8192;
 
 /// Why a video file cannot be written or read.
 #[derive(Clone, Debug, thiserror::Error)]

@@ -134,7 +134,7 @@ impl Canvas {
         let ink = ink.into();
         // Clearing tells whoever merges frames that nothing earlier shows.
         if self.blend == Blend::Alpha && ink.is_opaque() {
-            self.replace(ink.color);
+            self.replace(ink.plain().unwrap_or(Color::BLACK));
             if ink.plain().is_some() {
                 return;
             }

@@ -97,6 +97,7 @@ impl Ink {
                 placing,
                 source: Source::Linear(stops) | Source::Radial(stops),
             })) => inverse(*placing).is_some() && stops.iter().all(|(_, color)| color.a >= 1.0),
+            Some(Varying::Texture(texture)) => texture.is_opaque(),
             Some(_) => false,
         }
     }

@@ -17,6 +17,10 @@ pub trait Feed: Send + Sync + 'static {
     fn size(&self) -> UVec2;
     /// What it shows now. This is called in the graphics domain, each time that it is drawn.
     fn picture(&self, here: &DomainContext) -> Picture;
+    /// Whether it is known to hide all that it is drawn over.
+    fn is_opaque(&self) -> bool {
+        false
+    }
 }
 
 impl Feed for Arc<Pixels> {
@@ -93,6 +97,10 @@ impl Texture {
     #[must_use]
     pub fn pixelated(&self) -> Self {
         Self { is_smooth: false, ..self.clone() }
+    }
+
+    pub(crate) fn is_opaque(&self) -> bool {
+        self.tint.a >= 1.0 && self.part.is_finite() && self.feed.load().is_opaque()
     }
 
     pub(crate) fn picture(&self, here: &DomainContext) -> Picture {

@@ -4,6 +4,7 @@
 //! large and seldom changes is behind an `Arc` and is never altered, so a backend can keep its own
 //! copy for as long as that `Arc` lives.
 
+mod footage;
 mod geometry;
 mod marks;
 mod merge;
@@ -15,6 +16,7 @@ use glam::UVec2;
 use triveni_vruta::Time;
 
 use crate::Color;
+pub use footage::{Footage, Playhead};
 pub use geometry::{Beam, Body, Depth, Geometry, Lighting, Sight, Surface};
 pub use marks::{Figure, Form, Glyph, Mark, Pattern, Pen, Source, Trace, Verb};
 pub use picture::{Picture, PixelValues, Pixels};

@@ -6,7 +6,7 @@ use glam::UVec2;
 use triveni_kakshya::containers::Image;
 use triveni_kakshya::data::Shaped;
 
-use super::Sheet;
+use super::{Playhead, Sheet};
 
 /// Something to be sampled.
 #[derive(Clone, Debug)]
@@ -15,6 +15,8 @@ pub enum Picture {
     Pixels(Arc<Pixels>),
     /// A sheet, as the steps so far have left it.
     Sheet(Arc<Sheet>),
+    /// A frame of a video file.
+    Video(Playhead),
 }
 
 /// A picture in memory, in rows from the top.
@@ -38,8 +40,19 @@ impl Picture {
     pub(crate) fn sheet(&self) -> Option<&Arc<Sheet>> {
         match self {
             Self::Sheet(sheet) => Some(sheet),
-            Self::Pixels(_) => None,
+            Self::Pixels(_) | Self::Video(_) => None,
         }
+    }
+}
+
+impl Pixels {
+    /// A picture of these colours.
+    ///
+    /// # Panics
+    /// Unless there is one for each pixel, and at least one.
+    pub fn from_srgb(size: UVec2, colors: Vec<[u8; 4]>) -> Self {
+        assert!(!colors.is_empty() && colors.len() as u64 == size.as_u64vec2().element_product());
+        Self { size, values: PixelValues::Srgb(colors) }
     }
 }
 

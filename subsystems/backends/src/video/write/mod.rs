@@ -9,16 +9,14 @@ use std::path::{Path, PathBuf};
 
 use glam::UVec2;
 
-use super::VideoError;
 use super::ffmpeg::{Invocation, Process};
+use super::{MAX_PIXELS, VideoError, read};
 use crate::picture::Still;
 pub use codecs::Container;
 use matroska::Track;
 pub use spool::SoundFeed;
 use spool::Spool;
 
-/// ffmpeg reads no larger picture from a Matroska stream.
-const MAX_PIXELS: u64 = 8192 * 8192;
 /// How far sound is sent ahead of the picture. It is more than a live run's latency, so the spool
 /// empties on each frame unless the pictures are behind.
 const LEAD_SECONDS: f64 = 2.0;
@@ -129,8 +127,10 @@ impl VideoWriter {
 
     fn start(&self, size: UVec2) -> Result<Process, VideoError> {
         self.check_size(size)?;
-        // The frame clock keeps its rate to a millionth too.
-        let fps = format!("{}/1000000", (self.format.fps * 1e6).round());
+        if read::is_open(&self.path) {
+            return Err(self.error("it is a video that the piece is playing".into()));
+        }
+        let fps = ratio(self.format.fps);
         Invocation::ffmpeg()
             .options(format!("-f matroska -r {fps} -guess_layout_max 2 -i pipe:0 -r {fps}"))
             .options(self.container.options(self.format, size))
@@ -187,6 +187,16 @@ impl VideoWriter {
 impl Drop for VideoWriter {
     fn drop(&mut self) {
         let _ = self.wind_up();
+    }
+}
+
+/// A frame rate to a millionth, as the frame clock keeps it; but television's as what they stand for.
+fn ratio(fps: f64) -> String {
+    let whole = (fps * 1.001).round();
+    if (fps - whole / 1.001).abs() < 1e-6 {
+        format!("{whole}000/1001")
+    } else {
+        format!("{}/1000000", (fps * 1e6).round())
     }
 }
 
