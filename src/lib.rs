@@ -117,6 +117,8 @@ mod manual {
     struct Capture;
     #[doc = include_str!("../docs/devices.md")]
     struct Devices;
+    #[doc = include_str!("../docs/films.md")]
+    struct Films;
     #[doc = include_str!("../docs/picture.md")]
     struct Picture;
 }

@@ -57,13 +57,15 @@ pub fn trails() {
     });
 }
 
-/// Shows the file that `VIDEO` names. If `VANISH` is set, that is removed once it is open.
+/// Shows the file that `VIDEO` names, round and round if `LOOPED` is set. If `VANISH` is set,
+/// the file is removed once it is open.
 pub fn video() -> Result<()> {
     let path = std::env::var_os("VIDEO").ok_or("VIDEO is not set")?;
     let video = Video::open(&path)?;
     if std::env::var_os("VANISH").is_some() {
         std::fs::remove_file(path)?;
     }
+    video.set_looped(std::env::var_os("LOOPED").is_some());
     video.play();
     let window = Window::new("Video", video.size().x as u32, video.size().y as u32);
     spawn(GRAPHICS, async move {
