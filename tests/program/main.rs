@@ -12,6 +12,7 @@ mod play;
 mod recording;
 mod renders;
 mod stretches;
+mod videos;
 
 use common::*;
 

@@ -20,6 +20,8 @@ const SLACK: Duration = Duration::from_secs(10);
 const LOOK_EVERY: Duration = Duration::from_millis(20);
 /// This often a file is made whole, in case the run is killed.
 const FLUSH_EVERY: Duration = Duration::from_millis(250);
+/// A longer wait at the end of a run is explained.
+const QUIET_WAIT: Duration = Duration::from_secs(3);
 const BATCH_SAMPLES: usize = 1 << 16;
 
 #[derive(Default)]
@@ -80,6 +82,14 @@ impl Recorder {
         let _ = self.cues.go_ahead.set(false);
         let _ = self.cues.end.set(0);
         self.cues.is_over.store(true, Relaxed);
+        let began = Instant::now();
+        while !self.threads.iter().all(JoinHandle::is_finished) {
+            if began.elapsed() > QUIET_WAIT {
+                tell(LogLevel::Info, "waiting for the recording to catch up");
+                break;
+            }
+            thread::sleep(LOOK_EVERY);
+        }
         let outcomes = self.threads.drain(..).map(|thread| thread.join());
         let failed: Vec<_> =
             outcomes.filter_map(|it| it.unwrap_or(Err("one file".into())).err()).collect();

@@ -18,6 +18,7 @@ use crate::video::ffmpeg::{self, Invocation, Process};
 
 /// A frame's time is printed before its pixels are, so this passes only if ffmpeg is not what it seems.
 const TIME_PATIENCE: Duration = Duration::from_secs(30);
+const NO_FRAME: &str = "it is damaged, or ffmpeg has no decoder for it";
 
 /// A decoded frame.
 pub struct Shot {
@@ -37,7 +38,10 @@ pub struct Run {
 impl Run {
     /// The time that the file gives its first frame, if `footage` has an origin of 0.
     pub fn first_time(footage: &Footage) -> Result<i64, VideoError> {
-        let run = Self::start(footage, None, None)?;
+        let run = Self::start(footage, None, None).map_err(|error| match error {
+            VideoError::Read(path, said) => VideoError::Read(path, format!("{NO_FRAME} ({said})")),
+            other => other,
+        })?;
         run.position().ok_or_else(|| run.error(NO_FRAME.into()))
     }
 
@@ -81,18 +85,16 @@ impl Run {
         damage: Option<Arc<Once>>,
     ) -> Result<Self, VideoError> {
         let (sender, times) = mpsc::channel();
-        // After a seek, a decoder complains of the frames that it has not seen, which is no damage.
-        let (path, mut has_settled) = (footage.path.clone(), from.is_none());
+        let (path, mut has_frames, mut complaint) = (footage.path.clone(), false, None);
         let hear = move |line: &str| {
-            if let Some((_, rest)) =
-                line.split_once(" pts:").filter(|_| line.contains(" pts_time:"))
-            {
-                has_settled = true;
-                let _ = sender.send(rest.split(' ').next().and_then(|time| time.parse().ok()));
-            } else if let Some(once) =
-                damage.as_ref().filter(|_| has_settled && ffmpeg::is_complaint(line))
-            {
-                let said = ffmpeg::plain(line);
+            if let Some(time) = time_in(line) {
+                has_frames = true;
+                let _ = sender.send(time.parse().ok());
+            } else if ffmpeg::is_complaint(line) && (has_frames || from.is_none()) {
+                // After a seek, a decoder first complains of frames that it has not seen.
+                complaint.get_or_insert_with(|| ffmpeg::plain(line));
+            }
+            if let (true, Some(once), Some(said)) = (has_frames, &damage, &complaint) {
                 let text = format_args!(
                     "the video {path:?} is damaged (ffmpeg says: {said}); what is left of it is shown"
                 );
@@ -126,7 +128,10 @@ impl Run {
     }
 }
 
-const NO_FRAME: &str = "it is damaged: no frame of it can be decoded";
+/// The time in a line such as `frame:3 pts:40000 pts_time:0.04`.
+fn time_in(line: &str) -> Option<&str> {
+    Some(line.split_once(" pts:")?.1.split_once(" pts_time:")?.0.trim())
+}
 
 fn invocation(footage: &Footage, from: Option<i64>) -> Invocation {
     let (seek, select) = from.map_or_else(Default::default, |from| {
