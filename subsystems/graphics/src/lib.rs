@@ -7,6 +7,8 @@ mod geometry;
 mod hearing;
 #[cfg(feature = "picture")]
 mod model;
+mod particles;
+mod retained;
 mod space;
 mod stage;
 #[cfg(feature = "picture")]
@@ -20,7 +22,9 @@ use triveni_vruta::{Clock, GRAPHICS, Runtime, SubsystemHandle};
 
 pub use draw::Feed;
 pub use frame::Frame;
+pub use geometry::Linkable;
 pub use prelude::*;
+pub use space::Viewpoint;
 use stage::Stage;
 pub use window::Pressable;
 #[doc(hidden)]
@@ -31,9 +35,12 @@ pub mod prelude {
     pub use crate::color::Color;
     pub use crate::draw::{Blend, Canvas, Cap, Gradient, Ink, Join, Path, Shape, Texture};
     pub use crate::geometry::{Collection, Instance, Instances, Material, Mesh, MeshError, Vertex};
+    pub use crate::geometry::{Links, Outline, Point, Points, Trail};
     pub use crate::hearing::Analyser;
     #[cfg(feature = "picture")]
     pub use crate::model::{Model, ModelError};
+    pub use crate::particles::{Bounds, Emitter, Force, Particle, ParticleId, Particles, Spring};
+    pub use crate::retained::{Processor, Retain, Retained};
     pub use crate::space::{Camera, Drawable, Lens, Light, Scene, Spatial};
     #[cfg(feature = "picture")]
     pub use crate::text::{Align, Font, FontError, Letter, Text};

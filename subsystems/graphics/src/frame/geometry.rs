@@ -4,9 +4,10 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Mat4, Vec3, Vec4};
+use glam::{Mat4, Vec2, Vec3, Vec4};
 
-use crate::{Instance, Vertex};
+use super::Trace;
+use crate::{Instance, Point, Vertex};
 
 /// A body, and where it is seen. The body's own numbers may be NaN or huge: a backend leaves out
 /// each triangle, copy, point or line that has such a place.
@@ -41,6 +42,31 @@ pub struct Sight {
 pub enum Body {
     /// Triangles. The mark's pattern, if it has one, maps their uvs and not places on the sheet.
     Surface(Surface),
+    /// Points, or lines between them.
+    Points(Arc<VecDeque<Point>>, Joining),
+    /// A path in the plane where z is 0.
+    Stencil(Stencil),
+}
+
+/// What is drawn of a list of points.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Joining {
+    /// Each, as a disc.
+    Apart,
+    /// One line through them all.
+    Chain,
+    /// A line from the first to the second, from the third to the fourth, and so on.
+    Pairs,
+}
+
+/// A path that is likely to be drawn again.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Stencil {
+    /// The corners of a rectangle that holds it.
+    pub bounds: [Vec2; 2],
+    /// Its fill and its stroke, with no transform.
+    pub coats: Vec<Trace>,
 }
 
 /// A mesh with its material and its lights.
@@ -105,10 +131,12 @@ impl Geometry {
                 let copies = instances.as_ref().map_or(1, |all| all.len());
                 vertices.len() / 64 + copies / 4 + copies.saturating_mul(triangles.len()) / 1024
             }
+            Body::Points(points, _) => points.len() / 4,
+            Body::Stencil(stencil) => stencil.coats.iter().map(|coat| coat.verbs.len() / 4).sum(),
         }
     }
 
     pub(super) fn is_multisampled(&self) -> bool {
-        self.sight.has_depth || matches!(self.body, Body::Surface(_))
+        self.sight.has_depth || !matches!(self.body, Body::Points(..))
     }
 }

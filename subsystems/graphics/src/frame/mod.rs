@@ -17,7 +17,7 @@ use triveni_vruta::Time;
 
 use crate::Color;
 pub use footage::{Footage, Playhead};
-pub use geometry::{Beam, Body, Depth, Geometry, Lighting, Sight, Surface};
+pub use geometry::{Beam, Body, Depth, Geometry, Joining, Lighting, Sight, Stencil, Surface};
 pub use marks::{Figure, Form, Glyph, Mark, Pattern, Pen, Source, Trace, Verb};
 pub use picture::{Picture, PixelValues, Pixels};
 

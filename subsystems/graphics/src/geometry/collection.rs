@@ -22,6 +22,11 @@ impl<T: Clone> Collection<T> {
         Self { items: Arc::default(), capacity: MAX_ITEMS }
     }
 
+    pub(crate) fn from_vec(items: Vec<T>) -> Self {
+        debug_assert!(items.len() <= MAX_ITEMS);
+        Self { items: Arc::new(items.into()), capacity: MAX_ITEMS }
+    }
+
     /// The same, keeping only this many of the newest.
     ///
     /// # Panics

@@ -232,7 +232,7 @@ impl Mesh {
                 emission: light(material.emission).truncate(),
                 shininess: unit(material.shininess),
                 is_faceted: material.is_faceted,
-                lighting: material.is_lit.then(|| scene.lighting()),
+                lighting: material.is_lit.then(|| scene.lighting(here)),
             };
             if pattern.as_ref().is_none_or(|pattern| pattern.map.is_finite()) {
                 scene.add(here, Body::Surface(surface), pattern);

@@ -3,11 +3,20 @@
 
 mod collection;
 mod instances;
+mod links;
 mod material;
 mod mesh;
+mod neighbours;
+mod outline;
+mod points;
 mod surfaces;
 
 pub use collection::Collection;
+pub(crate) use collection::MAX_ITEMS;
 pub use instances::{Instance, Instances};
+pub use links::{Linkable, Links};
 pub use material::Material;
 pub use mesh::{Mesh, MeshError, Vertex};
+pub(crate) use neighbours::each_near_pair;
+pub use outline::Outline;
+pub use points::{Point, Points, Trail};

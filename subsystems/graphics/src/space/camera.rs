@@ -58,6 +58,11 @@ impl Camera {
         Self::perspective(eye, target).lens(Lens::Orthographic(height))
     }
 
+    /// An orthographic one that sees the plane where z is 0 just as a canvas does.
+    pub fn flat(canvas: &Canvas) -> Self {
+        Self::orthographic(Vec3::Z * canvas.size().y, Vec3::ZERO, canvas.size().y)
+    }
+
     /// The same with another lens.
     #[must_use]
     pub fn lens(self, lens: Lens) -> Self {

@@ -1,12 +1,13 @@
 //! Three dimensions: cameras, lights, and drawing through them.
 
 mod camera;
+mod control;
 mod light;
 mod scene;
 
 pub use camera::{Camera, Lens};
 pub use light::Light;
-pub use scene::{Drawable, Scene};
+pub use scene::{Drawable, Scene, Viewpoint};
 
 use glam::{Vec2, Vec3};
 

@@ -1,12 +1,12 @@
 //! A canvas as seen through a camera, a transform in space, and lights.
 
-use glam::{Mat3, Mat4, Quat, Vec3, Vec4};
+use glam::{Affine2, Mat3, Mat4, Quat, Vec3, Vec4, Vec4Swizzles};
 use triveni_vruta::DomainContext;
 
 use super::{Camera, Light};
 use crate::frame::{Body, Form, Geometry, Lighting, Mark, Pattern, Sight};
 use crate::stage::Stage;
-use crate::{Blend, Canvas};
+use crate::{Blend, Canvas, Retained};
 
 /// A [`Canvas`] seen through a [`Camera`]. As with a canvas, each transform gives another handle and
 /// leaves this one as it is.
@@ -29,9 +29,18 @@ use crate::{Blend, Canvas};
 pub struct Scene {
     pub(crate) canvas: Canvas,
     /// With none, x and y are the canvas's own and z is ignored.
-    camera: Option<Camera>,
+    viewpoint: Option<Viewpoint>,
     model: Mat4,
     lighting: Option<Lighting>,
+}
+
+/// What a [`Scene`] is seen from: a `&Camera`, or a `&Retained<Camera>`, which it then follows.
+#[derive(Clone, Debug)]
+pub enum Viewpoint {
+    /// A camera as it was.
+    Fixed(Camera),
+    /// A camera as it is each time that something is drawn.
+    Moving(Retained<Camera>),
 }
 
 /// What [`Canvas::draw`] and [`Scene::draw`] take. A type of your own can be one, by drawing its parts.
@@ -39,13 +48,19 @@ pub trait Drawable {
     /// Draws it.
     #[track_caller]
     fn draw_in(&self, scene: &Scene);
+
+    /// Whether it will never draw anything again.
+    #[doc(hidden)]
+    fn is_over(&self) -> bool {
+        false
+    }
 }
 
 impl Canvas {
     /// The space that a camera sees, laid on this canvas. The canvas's transform moves the picture.
     #[must_use = "this gives a scene to draw in"]
-    pub fn through(&self, camera: &Camera) -> Scene {
-        Scene { camera: Some(*camera), ..self.flat() }
+    pub fn through(&self, camera: impl Into<Viewpoint>) -> Scene {
+        Scene { viewpoint: Some(camera.into()), ..self.flat() }
     }
 
     /// Draws geometry flat: its x and y are the canvas's, and what is later covers what is earlier.
@@ -55,7 +70,7 @@ impl Canvas {
     }
 
     pub(crate) fn flat(&self) -> Scene {
-        Scene { canvas: self.clone(), camera: None, model: Mat4::IDENTITY, lighting: None }
+        Scene { canvas: self.clone(), viewpoint: None, model: Mat4::IDENTITY, lighting: None }
     }
 }
 
@@ -107,6 +122,34 @@ impl Scene {
         Self { lighting: Some(Lighting::of(lights)), ..self.clone() }
     }
 
+    /// The plane where z is 0, as a canvas for flat shapes, which have no depth. It is exact if the lens
+    /// is orthographic or faces the plane, and otherwise only near the origin.
+    ///
+    /// ```
+    /// # use {triveni_graphics::prelude::*, glam::*};
+    /// fn draw_map(window: &Window, camera: &Retained<Camera>) {
+    ///     window.through(camera).plane().circle(vec2(900.0, 40.0), 5.0).fill(Color::WHITE);
+    /// }
+    /// ```
+    ///
+    /// # Panics
+    /// If the camera is retained and cannot be [read](Retained::get) here.
+    #[track_caller]
+    pub fn plane(&self) -> Canvas {
+        let camera = match &self.viewpoint {
+            Some(Viewpoint::Moving(camera)) => Some(camera.get()),
+            Some(Viewpoint::Fixed(camera)) => Some(*camera),
+            None => None,
+        };
+        let seen = self.sight(camera).map(|sight| sight.projection * self.model);
+        let transform = seen.filter(|seen| seen.w_axis.w > 0.0).map_or(Affine2::NAN, |seen| {
+            let origin = seen.w_axis.xy() / seen.w_axis.w;
+            let slope = |axis: Vec4| (axis.xy() - origin * axis.w) / seen.w_axis.w;
+            Affine2::from_cols(slope(seen.x_axis), slope(seen.y_axis), origin)
+        });
+        Canvas { transform, ..self.canvas.clone() }
+    }
+
     /// Runs `work` in the graphics domain, as [`Canvas::at_home`] does.
     #[track_caller]
     pub(crate) fn at_home(&self, work: impl FnOnce(&Self, &DomainContext) + Send + 'static) {
@@ -114,13 +157,16 @@ impl Scene {
         self.canvas.at_home(move |_, here| work(&scene, here));
     }
 
-    pub(crate) fn lighting(&self) -> Lighting {
-        let axes = || self.camera.map_or(Mat3::IDENTITY, |camera| camera.axes());
+    pub(crate) fn lighting(&self, here: &DomainContext) -> Lighting {
+        let axes = || self.camera(here).flatten().map_or(Mat3::IDENTITY, |camera| camera.axes());
         self.lighting.clone().unwrap_or_else(|| Lighting::studio(axes()))
     }
 
     pub(crate) fn add(&self, here: &DomainContext, body: Body, pattern: Option<Box<Pattern>>) {
-        let (Some(sight), model) = (self.sight(), self.model) else { return };
+        let (Some(sight), model) = (self.camera(here).and_then(|it| self.sight(it)), self.model)
+        else {
+            return;
+        };
         let is_near = |column: Vec4| super::is_near(column.truncate());
         if [model.x_axis, model.y_axis, model.z_axis, model.w_axis].into_iter().all(is_near) {
             let form = Form::Geometry(Box::new(Geometry { body, model, sight }));
@@ -129,8 +175,17 @@ impl Scene {
         }
     }
 
-    fn sight(&self) -> Option<Sight> {
-        let sight = match self.camera {
+    /// The outer `None` is for a camera that has been stopped.
+    fn camera(&self, here: &DomainContext) -> Option<Option<Camera>> {
+        match &self.viewpoint {
+            Some(Viewpoint::Moving(camera)) => camera.live(here).map(Some),
+            Some(Viewpoint::Fixed(camera)) => Some(Some(*camera)),
+            None => Some(None),
+        }
+    }
+
+    fn sight(&self, camera: Option<Camera>) -> Option<Sight> {
+        let sight = match camera {
             Some(camera) => camera.sight(self.canvas.size().y)?,
             None => Sight {
                 projection: Mat4::from_cols(Vec4::X, Vec4::Y, Vec4::ZERO, Vec4::W + Vec4::Z / 2.0),
@@ -145,5 +200,17 @@ impl Scene {
         let projection = Mat4::from_cols(x, y, Vec4::Z, origin + Vec4::W) * sight.projection;
         let zoom = sight.zoom * flat.matrix2.determinant().abs().sqrt();
         (projection.is_finite() && zoom.is_normal()).then_some(Sight { projection, zoom, ..sight })
+    }
+}
+
+impl From<&Camera> for Viewpoint {
+    fn from(camera: &Camera) -> Self {
+        Self::Fixed(*camera)
+    }
+}
+
+impl From<&Retained<Camera>> for Viewpoint {
+    fn from(camera: &Retained<Camera>) -> Self {
+        Self::Moving(camera.clone())
     }
 }

@@ -20,13 +20,16 @@ const MAX_VERTICES: usize = 1 << 22;
 /// A place in real pixels from the centre, then a colour as it is blended.
 type Vertex = [f32; 6];
 
-static RECIPE: Recipe = Recipe {
-    source: include_str!("traces.wgsl"),
-    buffers: &[Some(wgpu::VertexBufferLayout {
+pub const BUFFERS: &[Option<wgpu::VertexBufferLayout<'static>>] =
+    &[Some(wgpu::VertexBufferLayout {
         array_stride: size_of::<Vertex>() as u64,
         step_mode: wgpu::VertexStepMode::Vertex,
         attributes: &wgpu::vertex_attr_array![0 => Float32x2, 1 => Float32x4],
-    })],
+    })];
+
+static RECIPE: Recipe = Recipe {
+    source: include_str!("traces.wgsl"),
+    buffers: BUFFERS,
     topology: wgpu::PrimitiveTopology::TriangleList,
     pictures: 1,
 };
@@ -45,6 +48,13 @@ impl Draft<'_> {
             Call { vertices, indices: Some(self.put(&indices)), count, ..self.call(&RECIPE) };
         self.calls.push(call);
     }
+}
+
+/// One path's triangles, or none if they would not fit a buffer.
+pub fn cut(trace: &Trace, scale: f32) -> VertexBuffers<Vertex, u32> {
+    let mut cutter = Cutter::default();
+    cutter.add(trace, scale);
+    Some(cutter.triangles).filter(|it| it.vertices.len() <= MAX_VERTICES).unwrap_or_default()
 }
 
 #[derive(Default)]

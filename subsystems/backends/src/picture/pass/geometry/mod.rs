@@ -1,5 +1,7 @@
 //! Meshes, points and lines, which stay on the card for as long as they do not change.
 
+mod points;
+mod stencil;
 mod store;
 mod surface;
 
@@ -15,6 +17,8 @@ impl Draft<'_> {
     pub(super) fn geometry(&mut self, geometry: &Geometry) {
         match &geometry.body {
             Body::Surface(surface) => self.surface(geometry, surface),
+            Body::Points(all, joining) => self.points(geometry, all, *joining),
+            Body::Stencil(stencil) => self.stencil(geometry, stencil),
         }
     }
 
@@ -22,6 +26,12 @@ impl Draft<'_> {
     fn clip(&self, geometry: &Geometry) -> Mat4 {
         let Vec2 { x, y } = self.scale / (self.size.as_vec2() / 2.0);
         Mat4::from_diagonal([x, y, 1.0, 1.0].into()) * geometry.sight.projection
+    }
+
+    /// Real pixels to the body's own unit, along its longest axis, where w is 1.
+    fn zoom(&self, geometry: &Geometry) -> f32 {
+        let stretch = (0..3).map(|axis| geometry.model.col(axis).length()).fold(0.0, f32::max);
+        self.scale * geometry.sight.zoom * stretch
     }
 
     /// Whether the opaque parts of the mark in hand hide what is behind them.

@@ -1,16 +1,20 @@
 //! The buffers that hold geometry from frame to frame.
 
+use std::cell::OnceCell;
 use std::collections::VecDeque;
 use std::sync::Arc;
 
 use bytemuck::Pod;
-use triveni_graphics::frame::Surface;
-use triveni_graphics::{Instance, Vertex};
+use triveni_graphics::frame::{Pen, Surface, Trace, Verb};
+use triveni_graphics::{Color, Instance, Point, Vertex};
 use wgpu::{Buffer, BufferUsages};
 
 use crate::picture::cache::Cache;
 use crate::picture::gpu::Gpu;
-use crate::picture::pass::Data;
+use crate::picture::pass::{Data, traces};
+
+/// How many pens and sizes of one path are kept.
+const CUTS: usize = 16;
 
 #[derive(Default)]
 pub struct Store {
@@ -18,6 +22,28 @@ pub struct Store {
     vertices: Cache<Vec<Vertex>, (Data, Option<Data>)>,
     triangles: Cache<Vec<[u32; 3]>, Data>,
     instances: Cache<VecDeque<Instance>, Data>,
+    points: Cache<VecDeque<Point>, KeptPoints>,
+    /// From the oldest.
+    cuts: Cache<Vec<Verb>, Vec<Cut>>,
+}
+
+/// Points, between two that cannot be drawn: a trail's ends read those as their neighbours.
+pub(super) struct KeptPoints {
+    pub data: Data,
+    opaque: OnceCell<usize>,
+}
+
+struct Cut {
+    pen: Option<Pen>,
+    zoom: f32,
+    triangles: (Data, Data),
+}
+
+impl KeptPoints {
+    /// How many of them are opaque.
+    pub fn opaque(&self, all: &VecDeque<Point>) -> usize {
+        *self.opaque.get_or_init(|| all.iter().filter(|point| point.color.a >= 1.0).count())
+    }
 }
 
 impl Store {
@@ -42,7 +68,32 @@ impl Store {
         self.instances.get_or_make(all, || upload(gpu, &[older, newer])).clone()
     }
 
+    pub(super) fn points(&mut self, gpu: &Gpu, all: &Arc<VecDeque<Point>>) -> &KeptPoints {
+        let (gap, (older, newer)) = ([Point::at(glam::Vec3::NAN)], all.as_slices());
+        self.points.get_or_make(all, || KeptPoints {
+            data: upload(gpu, &[&gap, older, newer, &gap]),
+            opaque: OnceCell::new(),
+        })
+    }
+
+    /// A path's vertices and indices, in white, at `zoom` times its size.
+    pub(super) fn cut(&mut self, gpu: &Gpu, trace: &Trace, zoom: f32) -> (Data, Data) {
+        let cuts = self.cuts.get_or_make(&trace.verbs, Vec::new);
+        if let Some(cut) = cuts.iter().find(|cut| cut.pen == trace.pen && cut.zoom == zoom) {
+            return cut.triangles.clone();
+        }
+        let mut white = trace.clone();
+        white.color = Color::WHITE;
+        let made = traces::cut(&white, zoom);
+        let triangles = (upload(gpu, &[&made.vertices]), upload(gpu, &[&made.indices]));
+        cuts.drain(..(cuts.len() + 1).saturating_sub(CUTS));
+        cuts.push(Cut { pen: trace.pen, zoom, triangles: triangles.clone() });
+        triangles
+    }
+
     pub fn sweep(&mut self) {
+        self.points.sweep();
+        self.cuts.sweep();
         self.vertices.sweep();
         self.triangles.sweep();
         self.instances.sweep();
