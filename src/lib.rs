@@ -107,6 +107,8 @@ mod manual {
     struct Time;
     #[doc = include_str!("../docs/patterns.md")]
     struct Patterns;
+    #[doc = include_str!("../docs/geometry.md")]
+    struct Geometry;
     #[doc = include_str!("../docs/data.md")]
     struct Data;
     #[doc = include_str!("../docs/sound.md")]

@@ -38,6 +38,10 @@ async fn story() {
                 let node = (noise() >> per_sample(f32::tanh) >> ms(30.0)).play();
                 node.on_crossing(GRAPHICS, 0.7, drop);
                 after_cycle(AUDIO, || ());
+                let sparks = Particles::from_iter([Particle::at(Vec2::ZERO)]) | GRAPHICS;
+                sparks.edit(|sparks| sparks.forces.push(Force::drag(1.0)));
+                sparks.process(|sparks, _| sparks.retain(|spark| spark.age < 1.0));
+                Canvas::new(9, 9).show(&Links::between(&sparks, 9.0));
                 set_state(format!("{}", note("C4")));
                 join(node.ended(), hop(INPUT)).await;
             })

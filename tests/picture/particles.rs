@@ -211,3 +211,12 @@ fn a_panicking_field_or_emitter_is_named_once_and_the_rest_goes_on() {
     }
     studio.after(2).has(&[(30, 0, WHITE)]);
 }
+
+#[test]
+fn only_the_last_second_of_a_long_gap_is_simulated() {
+    let mut drifting = moving(Vec2::X);
+    [2_592_000.0, 2_595_600.0, f64::NAN, 0.0]
+        .into_iter()
+        .for_each(|seconds| drifting.advance(seconds));
+    assert_at(&drifting, &[Vec2::X], 1e-4);
+}

@@ -271,3 +271,10 @@ fn a_bad_mesh_is_named() {
     let again = Mesh::from_data(&good().to_data(), [[0, 1, 2]]).unwrap();
     assert_eq!(again.vertices(), good().vertices());
 }
+
+#[test]
+#[should_panic = "a scene can have 8 suns and lamps"]
+fn too_many_lights_are_refused() {
+    let suns = std::iter::repeat(Light::sun(Vec3::Y, Color::WHITE));
+    Studio::new(|window| drop(window.through(&camera()).lights(suns)));
+}

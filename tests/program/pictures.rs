@@ -77,6 +77,39 @@ fn the_landscape_rises_with_its_music() {
 }
 
 #[test]
+fn the_flow_field_has_blue_threads_and_gold_ones() {
+    let run = run(
+        "flow_field",
+        "--render out.png --render out.wav --seconds 2 --fps 30 --size 320x180 --seed 1",
+    );
+    let pixels = Picture::read(&run.path("out.png")).pixels;
+    let blue = pixels.iter().filter(|[r, _, b]| *b > 40 && b / 2 > *r).count();
+    let gold = pixels.iter().filter(|[r, _, b]| *r > 60 && r / 2 > *b).count();
+    assert!(blue > 300 && gold > 30, "{blue} {gold}");
+    assert!((0.05..1.0).contains(&peak(&read_wav(&run.path("out.wav")).1)));
+}
+
+#[test]
+fn the_constellation_grows_as_its_bell_is_struck_again() {
+    let render = |seconds: u32| {
+        let flags = format!(
+            "--render out.png --render out.wav --seconds {seconds} --size 320x180 --seed 1"
+        );
+        let run = run("constellation", &flags);
+        let pixels = Picture::read(&run.path("out.png")).pixels;
+        (
+            pixels.iter().filter(|pixel| pixel.iter().any(|&level| level > 60)).count(),
+            read_wav(&run.path("out.wav")).1,
+        )
+    };
+    let ((early, _), (late, sound)) = (render(2), render(6));
+    assert!(early > 100 && late > 3 * early, "{early} {late}");
+    // The third strike is at five seconds.
+    let (before, after) = sound[230_000..250_000].split_at(9_900);
+    assert!(peak(after) > 3.0 * peak(before) && peak(&sound) < 1.0);
+}
+
+#[test]
 fn a_piece_with_no_window_has_no_picture_and_says_so() {
     let run = Run::start(example("hello"), "--render out.png --seconds 0.1").ends_with(1);
     assert!(run.text("stderr").contains("opened no window") && !run.path("out.png").exists());

@@ -69,6 +69,12 @@ impl Camera {
         Self { lens, ..self }
     }
 
+    /// The same with another way up.
+    #[must_use]
+    pub fn up(self, up: Vec3) -> Self {
+        Self { up, ..self }
+    }
+
     /// Where on a canvas it shows a place, unless that is out of its range. Use it to label things.
     pub fn project(&self, place: Vec3, canvas: &Canvas) -> Option<Vec2> {
         let seen = self.sight(canvas.size().y)?.projection * place.extend(1.0);
