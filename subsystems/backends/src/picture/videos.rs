@@ -86,7 +86,7 @@ impl Videos {
     fn take(&mut self, at: &Playhead) -> Reel {
         let (footage, turn) = (Arc::downgrade(&at.footage), self.turn);
         let Some(index) = self.reels.iter().position(|reel| reel.footage.ptr_eq(&footage)) else {
-            let decoder = Decoder::new(at);
+            let decoder = Decoder::new(at, self.is_exact);
             return Reel { footage, decoder, shown: None, turns: [turn; 2], has_failed: false };
         };
         let reel = self.reels.remove(index);

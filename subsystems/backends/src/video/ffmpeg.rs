@@ -142,7 +142,9 @@ impl Process {
         if status.success() || lines.iter().any(|line| is_complaint(line)) {
             lines.retain(|line| is_complaint(line));
         }
-        let said = lines.iter().map(|line| plain(line)).collect::<Vec<_>>().join("; ");
+        let mut said: Vec<_> = lines.iter().map(|line| plain(line)).collect();
+        said.dedup();
+        let said = said.join("; ");
         match (status.success(), said.is_empty()) {
             (true, true) => Ok(None),
             (true, false) => Ok(Some(format!("{program} says: {said}"))),

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use triveni_graphics::frame::{Footage, Playhead};
 
-use super::run::{Run, Shot};
+use super::run::{Manner, Run, Shot};
 use super::shelf::{Shelf, Wish};
 use crate::video::VideoError;
 
@@ -31,14 +31,16 @@ struct State {
 }
 
 impl Decoder {
-    pub fn new(playhead: &Playhead) -> Self {
+    pub fn new(playhead: &Playhead, is_exact: bool) -> Self {
         let footage = Footage::clone(&playhead.footage);
         let (wish, shelf) = (playhead.into(), Shelf::new(&footage));
         let state = Mutex::new(State { wish, shelf, late: None, failure: None, is_over: false });
         let shared = Arc::new(Shared { state, changed: Condvar::new() });
         let own = shared.clone();
         let work = move || {
-            own.state().failure = own.decode(&footage).err();
+            let manner = Manner { is_exact, damage: Some(Arc::new(Once::new())) };
+            let outcome = own.decode(&footage, &manner);
+            own.state().failure = outcome.err();
             own.changed.notify_all();
         };
         if let Err(cause) = thread::Builder::new().name("triveni video".into()).spawn(work) {
@@ -83,13 +85,13 @@ impl Shared {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn decode(&self, footage: &Footage) -> Result<(), VideoError> {
-        let (mut running, damage) = (None::<Run>, Arc::new(Once::new()));
+    fn decode(&self, footage: &Footage, manner: &Manner) -> Result<(), VideoError> {
+        let mut running = None::<Run>;
         while let Some((time, run_up)) = self.next_job() {
             let is_near = |at: i64| (0..=FARTHEST_READ).contains(&time.saturating_sub(at));
             let run = match running.take().filter(|run| run.position().is_some_and(is_near)) {
                 Some(run) => running.insert(run),
-                None => running.insert(Run::reaching(footage, time - run_up, &damage)?),
+                None => running.insert(Run::reaching(footage, time - run_up, manner)?),
             };
             // It goes all the way even if the wish moves on, so that a slow video still shows something.
             while let Some(shot) = run.next()? {

@@ -27,6 +27,16 @@ pub struct Shot {
     pub pixels: Pixels,
 }
 
+/// What all the runs of one decoder share.
+#[derive(Clone)]
+pub struct Manner {
+    /// Whether colours are converted with care. The quick way is about four times as fast, and
+    /// coarser at coloured edges.
+    pub is_exact: bool,
+    /// Damage is told of once, or with none, never.
+    pub damage: Option<Arc<Once>>,
+}
+
 pub struct Run {
     footage: Footage,
     ffmpeg: Option<Process>,
@@ -38,26 +48,27 @@ pub struct Run {
 impl Run {
     /// The time that the file gives its first frame, if `footage` has an origin of 0.
     pub fn first_time(footage: &Footage) -> Result<i64, VideoError> {
-        let run = Self::start(footage, None, None).map_err(|error| match error {
+        let manner = Manner { is_exact: false, damage: None };
+        let run = Self::start(footage, None, &manner).map_err(|error| match error {
             VideoError::Read(path, said) => VideoError::Read(path, format!("{NO_FRAME} ({said})")),
             other => other,
         })?;
         run.position().ok_or_else(|| run.error(NO_FRAME.into()))
     }
 
-    /// A run that begins no later than `time`. Damage that it meets is told of, if it is the first.
-    pub fn reaching(footage: &Footage, time: i64, damage: &Arc<Once>) -> Result<Self, VideoError> {
+    /// A run that begins no later than `time`.
+    pub fn reaching(footage: &Footage, time: i64, manner: &Manner) -> Result<Self, VideoError> {
         // The frame that shows at a time starts before it, by any amount if the rate varies; and in
         // some kinds of file a seek lands late. So it looks further back until it is early enough.
         let mut margin = micros(1.5 / footage.fps);
         while margin < time {
-            let run = Self::start(footage, Some(time - margin), Some(damage.clone()));
+            let run = Self::start(footage, Some(time - margin), manner);
             if let Some(run) = run.ok().filter(|it| it.position().is_some_and(|at| at <= time)) {
                 return Ok(run);
             }
             margin = margin.saturating_mul(4).max(1_000_000);
         }
-        let mut run = Self::start(footage, None, Some(damage.clone()))?;
+        let mut run = Self::start(footage, None, manner)?;
         match &mut run.next {
             Some((start, _)) => *start = 0,
             None => return Err(run.error(NO_FRAME.into())),
@@ -79,12 +90,8 @@ impl Run {
         Ok(Some(Shot { span: start..self.position().unwrap_or(i64::MAX), pixels }))
     }
 
-    fn start(
-        footage: &Footage,
-        from: Option<i64>,
-        damage: Option<Arc<Once>>,
-    ) -> Result<Self, VideoError> {
-        let (sender, times) = mpsc::channel();
+    fn start(footage: &Footage, from: Option<i64>, manner: &Manner) -> Result<Self, VideoError> {
+        let ((sender, times), Manner { is_exact, damage }) = (mpsc::channel(), manner.clone());
         let (path, mut has_frames, mut complaint) = (footage.path.clone(), false, None);
         let hear = move |line: &str| {
             if let Some(time) = time_in(line) {
@@ -101,7 +108,7 @@ impl Run {
                 once.call_once(|| triveni_vruta::log(LogLevel::Warning, text));
             }
         };
-        let ffmpeg = Some(invocation(footage, from).start_hearing(hear)?);
+        let ffmpeg = Some(invocation(footage, from, is_exact).start_hearing(hear)?);
         let mut run = Self { footage: footage.clone(), ffmpeg, times, next: None };
         // With no time of its own, a frame cannot say where a seek has landed.
         run.next = run.read(from.map_or(0, |_| i64::MAX))?;
@@ -133,7 +140,7 @@ fn time_in(line: &str) -> Option<&str> {
     Some(line.split_once(" pts:")?.1.split_once(" pts_time:")?.0.trim())
 }
 
-fn invocation(footage: &Footage, from: Option<i64>) -> Invocation {
+fn invocation(footage: &Footage, from: Option<i64>, is_exact: bool) -> Invocation {
     let (seek, select) = from.map_or_else(Default::default, |from| {
         let time = from.saturating_add(footage.origin);
         // Frames are whole only from the first key frame on.
@@ -150,10 +157,11 @@ fn invocation(footage: &Footage, from: Option<i64>) -> Invocation {
     let [width, height] = footage.size.to_array();
     let is_hd = width.max(height) >= 1280 || width.min(height) > 576;
     let matrix = if !footage.is_tagged && is_hd { "bt709" } else { "auto" };
+    let care = if is_exact { "+accurate_rnd+full_chroma_int" } else { "" };
     Invocation::ffmpeg().options(format!("-copyts {seek} {decoder}")).input(&footage.path).options(
         format!(
             "-map 0:V:0 -vf settb=AVTB,{select}scale={width}:{height}:in_color_matrix={matrix}:\
-             flags=bicubic+accurate_rnd+full_chroma_int,format=rgba,metadata=add:key=k:value=v,\
+             flags=bicubic{care},format=rgba,metadata=add:key=k:value=v,\
              metadata=print:key=k:direct=1:file='pipe\\:2' {} passthrough -f rawvideo pipe:1",
             pacing_option()
         ),
