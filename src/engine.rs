@@ -118,8 +118,21 @@ impl Engine {
     /// If `output` is not a whole number of frames, or `input` is not the same number.
     #[track_caller]
     pub fn process_duplex(&mut self, input: &[f32], output: &mut [f32]) {
+        self.process_with(input, output, |_| ());
+    }
+
+    /// Like [`process_duplex`](Self::process_duplex), and lends each frame to `on_frame` as soon as it
+    /// is made, before time goes on. If a renderer draws it there, data that the piece reads back from
+    /// the GPU lands on the next frame, whatever the block size. The frames still wait to be taken.
+    #[track_caller]
+    pub fn process_with(
+        &mut self,
+        input: &[f32],
+        output: &mut [f32],
+        mut on_frame: impl FnMut(&mut Frame),
+    ) {
         let Self { parts: Subsystems { audio, graphics, input: events, .. }, crew, frames } = self;
-        let mut others = Others { graphics, input: events, crew, frames };
+        let mut others = Others { graphics, input: events, crew, frames, on_frame: &mut on_frame };
         audio.fill(input, output, |rendered| others.catch_up(rendered));
     }
 
@@ -180,6 +193,7 @@ struct Others<'a> {
     input: &'a mut InputSubsystem,
     crew: &'a mut Crew,
     frames: &'a mut VecDeque<Frame>,
+    on_frame: &'a mut dyn FnMut(&mut Frame),
 }
 
 impl Others<'_> {
@@ -200,7 +214,8 @@ impl Others<'_> {
 
     fn step_to(&mut self, sample: u64) {
         self.input.domain().step(sample, |_, _| ());
-        while let Some(frame) = self.graphics.step(sample) {
+        while let Some(mut frame) = self.graphics.step(sample) {
+            (self.on_frame)(&mut frame);
             self.frames.push_back(frame);
             if self.frames.len() > WAITING_FRAMES
                 && let Some(second) = self.frames.remove(1)

@@ -121,6 +121,8 @@ mod manual {
     struct Devices;
     #[doc = include_str!("../docs/films.md")]
     struct Films;
+    #[doc = include_str!("../docs/shaders.md")]
+    struct Shaders;
     #[doc = include_str!("../docs/picture.md")]
     struct Picture;
 }

@@ -85,6 +85,15 @@ impl Monitor {
         self.0.runtime.clone().into()
     }
 
+    /// Reads the piece's shader files, and loads again each that has changed and is the same as at the
+    /// call before. A live run calls this ten times a second, and an offline render never does. It
+    /// blocks, so call it from a thread that drives no domain, or between steps.
+    #[cfg(feature = "picture")]
+    pub fn reload_shaders(&self) {
+        let runtime = &self.0.runtime;
+        runtime.service::<triveni_graphics::ShaderFiles>().inspect(|files| files.look(runtime));
+    }
+
     /// Checks the values given to [`Settings::set`](crate::Settings::set) against the controls that
     /// the piece has made so far.
     pub fn check_controls(&self) -> Result<(), ControlError> {

@@ -11,6 +11,8 @@ mod live;
 mod offline;
 mod report;
 mod targets;
+#[cfg_attr(not(feature = "picture"), path = "no_understudy.rs")]
+mod understudy;
 
 use std::hash::{BuildHasher, RandomState};
 use std::process::ExitCode;

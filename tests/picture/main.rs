@@ -8,6 +8,7 @@ mod models;
 mod particles;
 mod points;
 mod retained;
+mod shaders;
 mod shapes;
 mod space;
 mod studio;

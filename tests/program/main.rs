@@ -11,6 +11,7 @@ mod pictures;
 mod play;
 mod recording;
 mod renders;
+mod shaders;
 mod stretches;
 mod videos;
 

@@ -1,5 +1,7 @@
 //! Small pieces for the tests to run as programs. `PROBE` in the environment picks one.
 mod films;
+#[cfg(feature = "picture")]
+mod shaders;
 
 use triveni::prelude::*;
 
@@ -14,6 +16,10 @@ fn compose() -> Result<()> {
         "channels" => films::channels()?,
         "video" => films::video()?,
         "trails" => films::trails(),
+        #[cfg(feature = "picture")]
+        "counter" => shaders::counter()?,
+        #[cfg(feature = "picture")]
+        "saved" => shaders::saved()?,
         "stutter" => {
             chart();
             spawn(GRAPHICS, async {

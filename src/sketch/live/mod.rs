@@ -21,6 +21,7 @@ use super::film::Film;
 use super::flags::{BadFlag, Flags};
 use super::guard::{self, Stop};
 use super::report::{self, Tally};
+use super::understudy::Understudy;
 use super::{Piece, targets};
 use crate::{Monitor, Outgoing, Result, Subsystems};
 use devices::Devices;
@@ -81,6 +82,11 @@ pub fn play(piece: Piece<'_>) -> Result<()> {
     let named = |name: &str| thread::Builder::new().name(format!("triveni {name}"));
     named("graphics").spawn(move || keep_frames(graphics, &viewers))?;
     named("input").spawn(move || take_events(input, &events))?;
+    #[cfg(feature = "picture")]
+    named("shader files").spawn({
+        let monitor = monitor.clone();
+        move || watch_shaders(&monitor)
+    })?;
     let devices = Devices::start(sound, audio, monitor.clone(), listeners.events())?;
 
     // The domains' threads are left to end with the process: a task may be stuck in any of them.
@@ -122,11 +128,21 @@ impl Viewers {
 }
 
 fn keep_frames(mut graphics: GraphicsSubsystem, viewers: &Viewers) {
+    let mut understudy = Understudy::new(true);
     loop {
-        if let Some(frame) = graphics.next_frame(Instant::now()) {
+        if let Some(mut frame) = graphics.next_frame(Instant::now()) {
+            understudy.add(&mut frame, viewers.windows.can_show());
             viewers.show(frame);
         }
         thread::sleep(graphics.domain().nap());
+    }
+}
+
+#[cfg(feature = "picture")]
+fn watch_shaders(monitor: &Monitor) {
+    loop {
+        thread::sleep(Duration::from_millis(100));
+        monitor.reload_shaders();
     }
 }
 

@@ -20,6 +20,11 @@ pub struct Windows {
 }
 
 impl Windows {
+    /// Whether a window that the piece opens will be shown, as far as is known.
+    pub fn can_show(&self) -> bool {
+        !self.given_up.load(Relaxed)
+    }
+
     /// For the graphics thread. It never waits for a window.
     pub fn show(&self, frame: Frame) {
         if self.given_up.load(Relaxed) {

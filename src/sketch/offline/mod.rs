@@ -14,6 +14,7 @@ use super::flags::{BadFlag, Flags};
 use super::guard::{self, Stop};
 use super::report::{self, Tally};
 use super::targets::{self, Sorted};
+use super::understudy::Understudy;
 use crate::engine::WAITING_FRAMES;
 use crate::{Engine, Outgoing, Result, Settings};
 
@@ -39,6 +40,7 @@ struct Render<'a> {
     has_told_of_input: bool,
     film: Option<Film>,
     soundtrack: Option<Soundtrack>,
+    understudy: Understudy,
     bar: ProgressBar,
     tally: Tally,
 }
@@ -78,6 +80,7 @@ pub fn render(piece: Piece<'_>) -> Result<()> {
         has_told_of_input: false,
         soundtrack: film.as_ref().and_then(Film::soundtrack),
         film,
+        understudy: Understudy::new(false),
         bar,
         tally,
     };
@@ -145,7 +148,7 @@ impl Render<'_> {
 
     fn process(&mut self, frames: usize) {
         self.block.resize(frames * self.channels, 0.0);
-        self.engine.process(&mut self.block);
+        self.engine.process_with(&[], &mut self.block, |frame| self.understudy.add(frame, false));
         self.tally.samples += frames as u64;
     }
 

@@ -9,6 +9,8 @@ mod hearing;
 mod model;
 mod particles;
 mod retained;
+#[cfg(feature = "picture")]
+mod shader;
 mod space;
 mod stage;
 #[cfg(feature = "picture")]
@@ -24,6 +26,9 @@ pub use draw::Feed;
 pub use frame::Frame;
 pub use geometry::Linkable;
 pub use prelude::*;
+#[cfg(feature = "picture")]
+#[doc(hidden)]
+pub use shader::ShaderFiles;
 pub use space::Viewpoint;
 use stage::Stage;
 pub use window::Pressable;
@@ -41,6 +46,11 @@ pub mod prelude {
     pub use crate::model::{Model, ModelError};
     pub use crate::particles::{Bounds, Emitter, Force, Particle, ParticleId, Particles, Spring};
     pub use crate::retained::{Processor, Retain, Retained};
+    #[cfg(feature = "picture")]
+    pub use crate::shader::{GpuData, Shader, ShaderError, Uniform};
+    #[cfg(feature = "picture")]
+    #[doc(inline)]
+    pub use crate::shader_beside as shader;
     pub use crate::space::{Camera, Drawable, Lens, Light, Scene, Spatial};
     #[cfg(feature = "picture")]
     pub use crate::text::{Align, Font, FontError, Letter, Text};
@@ -61,6 +71,8 @@ impl GraphicsSubsystem {
         let mut handle =
             SubsystemHandle::claim(runtime, GRAPHICS, Clock::Frames(runtime.frames()))?;
         handle.provide(Arc::new(window::Census::new(size)));
+        #[cfg(feature = "picture")]
+        handle.provide(Arc::<ShaderFiles>::default());
         Some(Self { handle })
     }
 

@@ -24,6 +24,10 @@ pub struct Stage {
 
 impl Stage {
     pub fn finish_frame(here: &DomainContext, number: u64) -> Frame {
+        #[cfg(feature = "picture")]
+        let computes_from_sheets = crate::shader::finish_frame(here, number);
+        #[cfg(not(feature = "picture"))]
+        let computes_from_sheets = false;
         here.local(|stage: &mut Self| {
             if stage.has_overflowed && !std::mem::replace(&mut stage.has_warned, true) {
                 let text = format_args!(
@@ -37,7 +41,7 @@ impl Stage {
             (stage.first_open, stage.weight) = (0, 0);
             stage.deep.clear();
             let (windows, steps) = (stage.windows.clone(), std::mem::take(&mut stage.steps));
-            Frame { number, time: here.time(), windows, steps }
+            Frame { number, time: here.time(), windows, steps, computes_from_sheets }
         })
     }
 
@@ -100,6 +104,19 @@ impl Stage {
         self.append(step)?;
         self.first_open = self.steps.len();
         Some(())
+    }
+
+    /// Keeps what is drawn later out of the steps so far, and counts those.
+    #[cfg(feature = "picture")]
+    pub fn seal(&mut self) -> usize {
+        self.first_open = self.steps.len();
+        self.first_open
+    }
+
+    /// Whether a sheet has been drawn on since this frame was [sealed](Self::seal) with that count.
+    #[cfg(feature = "picture")]
+    pub fn has_changed(&self, sheet: &Arc<Sheet>, steps: usize) -> bool {
+        self.steps.iter().skip(steps).any(|step| step.changes(sheet))
     }
 
     fn append(&mut self, step: Step) -> Option<usize> {

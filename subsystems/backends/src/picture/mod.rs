@@ -10,6 +10,7 @@ mod pictures;
 mod presenter;
 mod renderer;
 mod screen;
+mod shaders;
 mod sheets;
 mod videos;
 

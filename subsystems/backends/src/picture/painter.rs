@@ -11,6 +11,7 @@ use super::blit::{Blit, Blitter};
 use super::cache::Cache;
 use super::gpu::Gpu;
 use super::pass::{Kit, Store};
+use super::shaders::Shaders;
 use super::sheets::Sheets;
 use super::videos::Videos;
 
@@ -23,12 +24,14 @@ pub struct Painter {
     pub videos: Videos,
     pub kit: Kit,
     pub geometry: Store,
+    pub shaders: Shaders,
 }
 
 impl Painter {
     pub fn new(gpu: Gpu) -> Self {
         Self {
             kit: Kit::new(&gpu),
+            shaders: Shaders::new(&gpu),
             gpu,
             blitter: Blitter::default(),
             sheets: Sheets::default(),
@@ -49,6 +52,7 @@ impl Painter {
             let size = size_of(pane);
             self.gpu.check_size(size)?;
             let scale = self.sheets.fit(&self.gpu, &mut self.blitter, &pane.sheet, size).scale;
+            self.shaders.note(pane);
             if age == 0 {
                 self.sheets.scale = scale;
             }
@@ -56,6 +60,10 @@ impl Painter {
         for step in &frame.steps {
             match step {
                 Step::Draw(pass) => self.draw(pass),
+                Step::Shade(shading) => self.shade(shading),
+                Step::Lay(laying) => self.lay(laying),
+                Step::Compute(computing) => self.compute(&computing.call),
+                Step::Read(reading) => self.read(reading),
             }
         }
         self.gpu.check()
@@ -63,11 +71,12 @@ impl Painter {
 
     /// Copies what a window shows to `target`, which has this format and the window's size.
     pub fn show(&mut self, window: &Arc<Sheet>, target: &TextureView, format: TextureFormat) {
-        let paper = self.sheets.paper(&self.gpu, &mut self.blitter, window);
+        let paper = self.sheets.paper(&self.gpu, &mut self.blitter, self.shaders.front(window));
         self.blitter.cover(&self.gpu, Blit::OverBlack, &paper.view, target, format);
     }
 
     fn sweep(&mut self) {
+        self.shaders.sweep();
         self.sheets.sweep();
         self.images.sweep();
         self.videos.sweep();

@@ -198,6 +198,12 @@ impl Feed for Canvas {
         self.board.sheet.size
     }
 
+    #[cfg(feature = "picture")]
+    fn picture(&self, here: &DomainContext) -> Picture {
+        Picture::Sheet(crate::shader::processed(here, &self.board.sheet))
+    }
+
+    #[cfg(not(feature = "picture"))]
     fn picture(&self, _: &DomainContext) -> Picture {
         Picture::Sheet(self.board.sheet.clone())
     }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use bytemuck::{Pod, Zeroable};
 use glam::{Mat4, Vec2, Vec3, Vec4};
 
-use super::Trace;
+use super::{Invocation, Trace};
 use crate::{Instance, Point, Vertex};
 
 /// A body, and where it is seen. The body's own numbers may be NaN or huge: a backend leaves out
@@ -89,6 +89,8 @@ pub struct Surface {
     pub is_faceted: bool,
     /// What shines on it. With none it shows its own colour.
     pub lighting: Option<Lighting>,
+    /// What moves its vertices and colours its pixels. If that cannot run, it is drawn without.
+    pub shader: Option<Arc<Invocation>>,
 }
 
 /// All the light in a scene.
@@ -133,6 +135,13 @@ impl Geometry {
             }
             Body::Points(points, _) => points.len() / 4,
             Body::Stencil(stencil) => stencil.coats.iter().map(|coat| coat.verbs.len() / 4).sum(),
+        }
+    }
+
+    pub(super) fn shader(&self) -> Option<&Invocation> {
+        match &self.body {
+            Body::Surface(surface) => surface.shader.as_deref(),
+            _ => None,
         }
     }
 

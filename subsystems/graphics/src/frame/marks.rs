@@ -168,10 +168,13 @@ impl Mark {
 
     /// The pictures that it shows.
     pub(crate) fn pictures(&self) -> impl Iterator<Item = &Picture> {
-        self.pattern.iter().filter_map(|pattern| match &pattern.source {
+        let own = self.pattern.iter().filter_map(|pattern| match &pattern.source {
             Source::Picture { picture, .. } => Some(picture),
             Source::Linear(_) | Source::Radial(_) => None,
-        })
+        });
+        let shader =
+            if let Form::Geometry(geometry) = &self.form { geometry.shader() } else { None };
+        own.chain(shader.into_iter().flat_map(super::Invocation::pictures))
     }
 }
 

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Depth, Frame, Pass, Sheet, Step};
+use super::{Cover, Depth, Frame, Laying, Pass, Sheet, Step};
+use crate::Blend;
 
 impl Frame {
     /// Becomes one frame that leaves the same pictures, to the bit, as this and then `later` would.
@@ -58,7 +59,26 @@ impl Step {
                 covers: pass.clear.is_some(),
                 reads: &pass.reads,
             },
+            Self::Shade(shading) => Effect {
+                changes: Some(&shading.sheet),
+                covers: matches!(shading.cover, Cover::Whole { .. }),
+                reads: &shading.reads,
+            },
+            Self::Lay(Laying { sheets, blend }) => Effect {
+                changes: Some(&sheets[1]),
+                covers: *blend == Blend::Alpha,
+                reads: &sheets[..1],
+            },
+            Self::Compute(computing) => {
+                Effect { changes: None, covers: false, reads: &computing.reads }
+            }
+            Self::Read(_) => Effect { changes: None, covers: false, reads: &[] },
         }
+    }
+
+    #[cfg(feature = "picture")]
+    pub(crate) fn changes(&self, sheet: &Arc<Sheet>) -> bool {
+        self.effect().changes.is_some_and(|changed| Arc::ptr_eq(changed, sheet))
     }
 }
 

@@ -9,6 +9,7 @@ mod geometry;
 mod marks;
 mod merge;
 mod picture;
+mod shading;
 
 use std::sync::Arc;
 
@@ -20,6 +21,9 @@ pub use footage::{Footage, Playhead};
 pub use geometry::{Beam, Body, Depth, Geometry, Joining, Lighting, Sight, Stencil, Surface};
 pub use marks::{Figure, Form, Glyph, Mark, Pattern, Pen, Source, Trace, Verb};
 pub use picture::{Picture, PixelValues, Pixels};
+pub use shading::{
+    Array, Computing, Cover, Invocation, Laying, Program, Reading, Resource, Shading, Slot, Verdict,
+};
 
 /// What was drawn since the frame before.
 #[derive(Clone, Debug)]
@@ -33,6 +37,8 @@ pub struct Frame {
     pub windows: Vec<Pane>,
     /// What is to be done, in order.
     pub steps: Vec<Step>,
+    /// Whether the piece has given a compute shader a canvas to read.
+    pub(crate) computes_from_sheets: bool,
 }
 
 /// An open window.
@@ -43,8 +49,10 @@ pub struct Pane {
     pub number: u32,
     /// Its title.
     pub title: Arc<str>,
-    /// What it shows.
+    /// What is drawn in it.
     pub sheet: Arc<Sheet>,
+    /// What it shows instead, if it has processors.
+    pub processed: Option<Arc<Sheet>>,
 }
 
 /// A picture that lasts from frame to frame. The `Arc` that holds it tells it from any other.
@@ -73,6 +81,14 @@ pub enum SheetKind {
 pub enum Step {
     /// Marks on a sheet.
     Draw(Pass),
+    /// A shader that draws.
+    Shade(Box<Shading>),
+    /// One sheet over another.
+    Lay(Laying),
+    /// A shader that changes arrays.
+    Compute(Box<Computing>),
+    /// An array that a task is waiting for.
+    Read(Arc<Reading>),
 }
 
 /// Marks that go on one sheet, with nothing else done between them.
@@ -115,12 +131,14 @@ impl Step {
     pub(crate) fn as_pass(&self) -> Option<&Pass> {
         match self {
             Self::Draw(pass) => Some(pass),
+            _ => None,
         }
     }
 
     pub(crate) fn as_pass_mut(&mut self) -> Option<&mut Pass> {
         match self {
             Self::Draw(pass) => Some(pass),
+            _ => None,
         }
     }
 

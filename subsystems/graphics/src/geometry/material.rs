@@ -23,13 +23,24 @@ pub struct Material {
     pub emission: Color,
     pub(crate) is_lit: bool,
     pub(crate) is_faceted: bool,
+    #[cfg(feature = "picture")]
+    pub(crate) shader: Option<crate::Shader>,
 }
 
 impl Material {
     /// A matt material that the scene's lights shade.
     pub fn lit(color: Color) -> Self {
         let emission = Color::BLACK;
-        Self { color, texture: None, shininess: 0.0, emission, is_lit: true, is_faceted: false }
+        Self {
+            color,
+            texture: None,
+            shininess: 0.0,
+            emission,
+            is_lit: true,
+            is_faceted: false,
+            #[cfg(feature = "picture")]
+            shader: None,
+        }
     }
 
     /// One that shows its own colour, whatever the lights.

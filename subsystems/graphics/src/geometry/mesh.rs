@@ -233,6 +233,10 @@ impl Mesh {
                 shininess: unit(material.shininess),
                 is_faceted: material.is_faceted,
                 lighting: material.is_lit.then(|| scene.lighting(here)),
+                #[cfg(feature = "picture")]
+                shader: material.invoke(here),
+                #[cfg(not(feature = "picture"))]
+                shader: None,
             };
             if pattern.as_ref().is_none_or(|pattern| pattern.map.is_finite()) {
                 scene.add(here, Body::Surface(surface), pattern);

@@ -57,7 +57,7 @@ struct Shared {
     is_stopped: AtomicBool,
 }
 
-/// One of a [`Retained`]'s processors. Dropping this leaves it running.
+/// One of the processors of a [`Retained`] or of a canvas. Dropping this leaves it running.
 #[derive(Clone)]
 pub struct Processor {
     address: Address,
@@ -98,8 +98,7 @@ impl<T: Retain> Retained<T> {
     /// A processor belongs to the scope that it was added in. One that panics is named and removed.
     #[track_caller]
     pub fn process(&self, run: impl FnMut(&mut T, f32) + Send + 'static) -> Processor {
-        let address = self.shared.address.clone();
-        let handle = Processor { address, origin: Location::caller(), is_removed: Arc::default() };
+        let handle = Processor::new(self.shared.address.clone());
         let (added, scope, stream) = (handle.clone(), Scope::current(), Stream::fork());
         self.send(move |shared, here, sent| {
             scope.adopt(here, || added.clone());
@@ -209,6 +208,11 @@ impl<T: Retain + Drawable> Drawable for Retained<T> {
 }
 
 impl Processor {
+    #[track_caller]
+    pub(crate) fn new(address: Address) -> Self {
+        Self { address, origin: Location::caller(), is_removed: Arc::default() }
+    }
+
     /// Takes it out of its chain. From another domain this lands like any edit.
     pub fn remove(&self) {
         let processor = self.clone();

@@ -66,7 +66,12 @@ impl Window {
             assert!(counted.is_ok(), "{MAX_WINDOWS} windows are open; is `Window::new` in a loop?");
             census.made.fetch_add(1, Relaxed)
         });
-        let pane = Pane { number, title: title.into(), sheet: canvas.board.sheet.clone() };
+        let pane = Pane {
+            number,
+            title: title.into(),
+            sheet: canvas.board.sheet.clone(),
+            processed: None,
+        };
         let window = Self { canvas, number, first_pixels };
         let (opened, scope) = (window.clone(), Scope::current());
         window.board.address.edit(move |here| {

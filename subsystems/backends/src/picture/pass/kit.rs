@@ -35,7 +35,7 @@ pub struct Variant {
 
 pub struct Kit {
     /// Group 0: the view, a mark's pattern, and a block of the mark's own, each at an offset.
-    blocks: BindGroupLayout,
+    pub(super) blocks: BindGroupLayout,
     /// Group 1, for a mark that has no picture.
     pub no_picture: BindGroup,
     pub atlas: Atlas,
@@ -72,25 +72,32 @@ impl Kit {
         variant: Variant,
     ) -> RenderPipeline {
         let entry = self.pipelines.entry((std::ptr::from_ref(recipe).addr(), variant));
-        entry.or_insert_with(|| build(gpu, &self.blocks, recipe, variant)).clone()
+        let make = || {
+            let source = [include_str!("common.wgsl"), recipe.source].concat();
+            let groups = [vec![&self.blocks], vec![&gpu.picture_layout; recipe.pictures]].concat();
+            build(&gpu.device, &groups, &source, recipe, variant)
+        };
+        entry.or_insert_with(make).clone()
     }
 }
 
-fn build(gpu: &Gpu, blocks: &BindGroupLayout, recipe: &Recipe, variant: Variant) -> RenderPipeline {
-    let source =
-        wgpu::ShaderSource::Wgsl([include_str!("common.wgsl"), recipe.source].concat().into());
-    let module =
-        &gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source });
+pub fn build(
+    device: &wgpu::Device,
+    groups: &[&BindGroupLayout],
+    source: &str,
+    recipe: &Recipe,
+    variant: Variant,
+) -> RenderPipeline {
+    let bind_group_layouts = &groups.iter().copied().map(Some).collect::<Vec<_>>();
+    let layout = wgpu::PipelineLayoutDescriptor { bind_group_layouts, ..Default::default() };
+    let source = wgpu::ShaderSource::Wgsl(source.into());
+    let module = &device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source });
     let constants = &[("has_pattern", f64::from(variant.has_pattern))];
     let options = wgpu::PipelineCompilationOptions { constants, ..Default::default() };
     let target = wgpu::ColorTargetState { blend: Some(blending(variant.blend)), ..FORMAT.into() };
-    gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+    device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
         label: None,
-        layout: Some(
-            &gpu.pipeline_layout(
-                &[vec![blocks], vec![&gpu.picture_layout; recipe.pictures]].concat(),
-            ),
-        ),
+        layout: Some(&device.create_pipeline_layout(&layout)),
         vertex: wgpu::VertexState {
             module,
             entry_point: None,
@@ -113,7 +120,7 @@ fn build(gpu: &Gpu, blocks: &BindGroupLayout, recipe: &Recipe, variant: Variant)
 
 /// Adding and multiplying leave the opacity alone, so light added on a transparent canvas is still
 /// added when that canvas is drawn on another.
-fn blending(blend: Blend) -> wgpu::BlendState {
+pub fn blending(blend: Blend) -> wgpu::BlendState {
     use BlendFactor::{Dst, One, OneMinusSrcAlpha, Zero};
     let mix =
         |src_factor, dst_factor| BlendComponent { src_factor, dst_factor, ..Default::default() };

@@ -5,6 +5,7 @@ mod figures;
 mod geometry;
 mod glyphs;
 mod kit;
+mod material;
 mod pattern;
 mod traces;
 
@@ -23,8 +24,8 @@ use super::depth::DepthUse;
 use super::painter::Painter;
 use super::sheets::{FORMAT, SAMPLES};
 pub use geometry::Store;
-pub use kit::Kit;
-use kit::{BLOCK_BYTES, Recipe, Variant};
+use kit::{BLOCK_BYTES, Recipe};
+pub use kit::{Kit, Variant, blending};
 
 /// No card asks for uniform blocks to be further apart.
 const BLOCK_ALIGNMENT: usize = 256;
@@ -36,6 +37,8 @@ struct Draft<'a> {
     size: UVec2,
     /// Real pixels per logical pixel.
     scale: f32,
+    /// The size that the piece draws for.
+    logical: glam::Vec2,
     samples: u32,
     depth: DepthUse,
     /// How the mark in hand is painted.
@@ -79,6 +82,7 @@ impl Painter {
             painter: self,
             scale,
             size,
+            logical: pass.sheet.size.as_vec2(),
             samples,
             depth,
             blend,

@@ -39,6 +39,14 @@ impl Draft<'_> {
         geometry.sight.has_depth && self.blend == Blend::Alpha
     }
 
+    fn depth_in_space(&self, geometry: &Geometry, is_opaque: bool) -> DepthUse {
+        match geometry.sight.has_depth {
+            true if is_opaque && self.can_hide(geometry) => DepthUse::Written,
+            true => DepthUse::Tested,
+            false => self.depth,
+        }
+    }
+
     /// Like [`Draft::call`], with depth if the geometry has that, and with the mark's own block.
     fn call_in_space(
         &mut self,
@@ -48,10 +56,7 @@ impl Draft<'_> {
         block: u32,
     ) -> Call {
         let flat = self.depth;
-        if geometry.sight.has_depth {
-            let hides = is_opaque && self.can_hide(geometry);
-            self.depth = if hides { DepthUse::Written } else { DepthUse::Tested };
-        }
+        self.depth = self.depth_in_space(geometry, is_opaque);
         let mut call = self.call(recipe);
         (self.depth, call.blocks[2]) = (flat, block);
         call

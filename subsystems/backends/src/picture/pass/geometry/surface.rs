@@ -8,6 +8,13 @@ use triveni_graphics::{Instance, Light, Vertex};
 use crate::picture::painter::Painter;
 use crate::picture::pass::{Call, Draft, Recipe};
 
+/// What a material's functions are joined to.
+const SURFACE: &str = concat!(
+    include_str!("../common.wgsl"),
+    include_str!("space.wgsl"),
+    include_str!("surface.wgsl")
+);
+
 static RECIPE: Recipe = Recipe {
     source: concat!(
         include_str!("space.wgsl"),
@@ -62,13 +69,17 @@ impl Draft<'_> {
             None => (self.put(&[Instance::at(Vec3::ZERO)]), 1),
         };
         let block = self.put_block(&Block::new(self.clip(geometry), geometry, surface));
-        let call = Call {
+        let mut call = Call {
             vertices: vec![vertices, copies],
             count: (indices.range.end / 4) as u32,
             indices: Some(indices),
             instances,
             ..self.call_in_space(&RECIPE, geometry, surface.color.w >= 1.0, block)
         };
+        if let Some(shader) = &surface.shader {
+            let depth = self.depth_in_space(geometry, surface.color.w >= 1.0);
+            self.use_material(&mut call, shader, &RECIPE, SURFACE, depth);
+        }
         self.calls.push(call);
     }
 }
