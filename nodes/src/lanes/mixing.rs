@@ -68,7 +68,8 @@ pub fn multiply(level: Level, Output(signal, gain): Output<'_>, samples: &mut [f
     dispatch!(level, simd => write(simd, signal, gain, samples))
 }
 
-/// Adds some lanes, times `scale`, to `sums`. Nothing is fused, so equal and opposite voices cancel.
+/// Adds some lanes, times `scale`, to `sums`. A signal's product with its gain is rounded before it is added,
+/// so equal and opposite voices cancel if `scale` is a power of two.
 pub fn add(
     level: Level,
     lanes: Lanes,

@@ -5,6 +5,8 @@ use std::sync::Arc;
 
 use fearless_simd::Simd;
 use rustc_hash::FxHashMap;
+use triveni_kakshya::containers::Image;
+use triveni_kakshya::data::{Region, Role, Shaped};
 use triveni_kakshya::ops::Fft;
 
 use super::within;
@@ -59,6 +61,38 @@ impl Wavetable {
                 .map(|(re, im)| [re, im].map(|x| x / length as f32))
                 .collect()
         })
+    }
+
+    /// A table with a wave for each of these rows of an image, counted from the top. From black to white
+    /// spans 2, and each row's mean is taken away, so that a pale one does not thump.
+    ///
+    /// ```no_run
+    /// # use {triveni_kakshya::prelude::*, triveni_nodes::*};
+    /// # fn compose() -> Result<(), Box<dyn std::error::Error>> {
+    /// let photo = Image::load("waves.jpg")?;
+    /// let table = Wavetable::from_rows(&photo, (0..photo.height()).step_by(32));
+    /// wavetable(&table, 110.0, phasor(0.1)).play();
+    /// # Ok(()) }
+    /// ```
+    ///
+    /// # Panics
+    /// If the image has no such row or only one column, or unless there are 1 to 256 rows.
+    #[track_caller]
+    pub fn from_rows(image: &Image, rows: impl IntoIterator<Item = usize>) -> Self {
+        let rows: Vec<_> = rows.into_iter().take(MOST_WAVES + 1).collect();
+        if let Some(row) = rows.iter().find(|&&row| row >= image.height()) {
+            panic!("{image:?} has no row {row}");
+        }
+        let brightness = |pixel: &[f32]| match *pixel {
+            [r, g, b, ..] => (0.2126 * r + 0.7152 * g + 0.0722 * b) * pixel.get(3).unwrap_or(&1.0),
+            _ => pixel.iter().product(),
+        };
+        Self::new(rows.into_iter().map(|row| {
+            let line = image.segment(&Region::of(Role::Y, row..row + 1));
+            let wave: Vec<_> = line.levels().chunks(image.channels()).map(brightness).collect();
+            let mean = wave.iter().sum::<f32>() / wave.len() as f32;
+            wave.into_iter().map(|level| 2.0 * (level - mean)).collect::<Vec<_>>()
+        }))
     }
 
     /// A table of waves that are sums of sines, each given as the amplitudes of its harmonics.

@@ -161,6 +161,21 @@ fn a_wavetable_plays_its_cycle_and_glides_to_the_next() {
 }
 
 #[test]
+fn a_row_of_an_image_plays_as_a_wave() {
+    let shade =
+        |row: usize, x: usize| 0.6 + 0.25 * ((row * x) as f32 / 64.0 * std::f32::consts::TAU).sin();
+    for channels in [1, 3] {
+        let pixels = (0..4 * 64 * channels).map(|n| shade(n / channels / 64, n / channels % 64));
+        let image = Image::new(pixels.collect::<Vec<_>>(), 64, 4, channels).unwrap();
+        let table = Wavetable::from_rows(&image, [3, 0]);
+        let played = |position: f32| heard(480, || wavetable(&table, 100.0, position));
+        let expected = heard(480, || sine(300.0) * 0.5);
+        assert!(played(0.0).iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-4));
+        assert!(played(1.0).iter().all(|sample| sample.abs() < 1e-5));
+    }
+}
+
+#[test]
 fn a_wavetable_saw_is_bright_and_does_not_alias() {
     let table = Wavetable::from_harmonics([(1..2000).map(|n| 1.0 / n as f32).collect::<Vec<_>>()]);
     for hz in [61, 1234, 4567] {

@@ -48,7 +48,7 @@ pub fn read(bytes: &[u8], beside: &mut Beside<'_>, parts: &mut Parts) -> Result<
 }
 
 /// Comments and names are often in some old encoding, and editors add a byte-order mark. A material
-/// with no name, which Blender writes, is more than tobj will read.
+/// with no name, which some exporters write, is more than tobj will read.
 fn text(bytes: &[u8]) -> String {
     let wide = |unit: fn([u8; 2]) -> u16| {
         String::from_utf16_lossy(&bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<_>>())
