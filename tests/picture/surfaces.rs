@@ -53,3 +53,17 @@ fn a_map_lies_upright_on_a_sphere() {
 fn a_surface_that_is_too_fine_is_refused_at_once() {
     Mesh::surface(u32::MAX, u32::MAX, |_| unreachable!());
 }
+
+#[test]
+fn a_normal_that_leans_past_its_triangle_is_still_lit_from_its_own_side() {
+    let corners = [vec2(-40.0, -40.0), vec2(40.0, -40.0), vec2(0.0, 40.0)];
+    let leaning = vec3(0.0, 1.0, -0.2);
+    let ridge = Mesh::new(corners, [[0, 1, 2]]).unwrap().with_normals([leaning; 3]).unwrap();
+    for mirror in [1.0, -1.0] {
+        shot(|on| {
+            let scene = on.through(&Camera::flat(&on)).lights([Light::sun(leaning, Color::WHITE)]);
+            scene.transform(Mat4::from_diagonal(vec3(mirror, 1.0, 1.0).extend(1.0))).draw(&ridge);
+        })
+        .has(&[(0, 0, WHITE)]);
+    }
+}

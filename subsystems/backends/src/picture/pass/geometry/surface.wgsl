@@ -140,13 +140,16 @@ fn lit(surface: Surface) -> vec4f {
 }
 
 @fragment
-fn mesh_fragment(in: MeshFragment) -> @location(0) vec4f {
+fn mesh_fragment(in: MeshFragment, @builtin(front_facing) is_anticlockwise: bool) -> @location(0) vec4f {
     let to_eye = unit_or(way_to(solid.eye, in.position), vec3f(0.0, 0.0, 1.0));
-    // The side that is seen follows from the triangle itself, so neither winding nor mirrors matter.
     let plane = unit_or(cross(dpdy(in.position), dpdx(in.position)), to_eye);
-    let facet = select(-plane, plane, dot(plane, to_eye) >= 0.0);
-    let given = select(unit_or(in.normal, facet), facet, solid.is_faceted != 0u);
-    let normal = select(-given, given, dot(given, facet) >= 0.0);
+    let is_towards = dot(plane, to_eye) >= 0.0;
+    let facet = select(-plane, plane, is_towards);
+    // The winding says which side is seen, under any mirror. The normal itself cannot: on a sharp ridge it
+    // leans past its triangle's plane. Only one that plainly disagrees with the winding is turned round.
+    let wound = unit_or(select(-in.normal, in.normal, is_towards == is_anticlockwise), facet);
+    let given = select(wound, facet, solid.is_faceted != 0u);
+    let normal = select(-given, given, dot(given, facet) > -0.7);
     let color = in.color * texture_at(in.uv);
     let shaded =
         shade(Surface(in.position, normal, to_eye, in.uv, color, solid.emission, solid.shininess));
