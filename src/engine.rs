@@ -76,9 +76,10 @@ impl Engine {
                 take_window_event,
             ),
         );
-        let (Some(mut audio), Some(graphics), Some(input)) = subsystems else {
+        let (Some(mut audio), Some(mut graphics), Some(input)) = subsystems else {
             unreachable!("a new runtime's domains are unclaimed")
         };
+        graphics.delay_picture(settings.picture_delay);
         audio.domain().provide(Arc::new(settings.instruction_set));
         audio.domain().provide(Arc::<TaskNames>::default());
         let crew = Crew::new(runtime.clone());

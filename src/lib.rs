@@ -119,6 +119,8 @@ mod manual {
     struct Capture;
     #[doc = include_str!("../docs/devices.md")]
     struct Devices;
+    #[doc = include_str!("../docs/windows.md")]
+    struct Windows;
     #[doc = include_str!("../docs/films.md")]
     struct Films;
     #[doc = include_str!("../docs/shaders.md")]

@@ -9,6 +9,7 @@ use triveni_vruta::Config;
 
 pub(crate) const RATES: RangeInclusive<u32> = 1_000..=768_000;
 pub(crate) const CHANNELS: RangeInclusive<u16> = 1..=triveni_audio::MAX_CHANNELS;
+pub(crate) const PICTURE_DELAYS: RangeInclusive<f64> = -1.0..=5.0;
 pub(crate) const FPS: RangeInclusive<f64> = 0.01..=1_000.0;
 
 /// An engine's settings. Start from the default and change what you need:
@@ -26,6 +27,7 @@ pub struct Settings {
     pub(crate) instruction_set: InstructionSet,
     pub(crate) presets: Vec<(String, f32)>,
     pub(crate) control_port: Option<u16>,
+    pub(crate) picture_delay: f64,
     pub(crate) size: Option<UVec2>,
 }
 
@@ -44,6 +46,7 @@ impl Default for Settings {
             instruction_set: InstructionSet::best(),
             presets: Vec::new(),
             control_port: None,
+            picture_delay: 0.0,
             size: None,
         }
     }
@@ -70,6 +73,9 @@ impl Settings {
         quantum: usize => config.quantum;
         /// Frames per second, from 0.01 to 1,000. The default is 60.
         fps: f64 => config.fps;
+        /// How many seconds after its sound a live frame is made, from -1 to 5. The default is 0. It
+        /// makes up for delay that the sound device does not report, or, if negative, for a slow display.
+        picture_delay: f64 => picture_delay;
         /// What every random number derives from. The default is 0.
         seed: u64 => config.seed;
         /// The sample on which the clock starts, rounded down to a quantum. The default is 0.
@@ -121,6 +127,7 @@ impl Settings {
         within("the number of channels", self.config.channels, CHANNELS)?;
         within("the quantum", self.config.quantum, 1..=Config::MAX_QUANTUM)?;
         within("the frame rate", self.config.fps, FPS)?;
+        within("the picture's delay in seconds", self.picture_delay, PICTURE_DELAYS)?;
         for side in self.size.iter().flat_map(UVec2::to_array) {
             within("a side of the picture", side, 1..=16_384)?;
         }

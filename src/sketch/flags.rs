@@ -11,7 +11,7 @@ use clap::error::ErrorKind;
 use glam::UVec2;
 use triveni_vruta::FrameGrid;
 
-use crate::settings::{CHANNELS, FPS, RATES};
+use crate::settings::{CHANNELS, FPS, PICTURE_DELAYS, RATES};
 use crate::{Result, Settings};
 
 /// A flag or its value is wrong.
@@ -70,6 +70,16 @@ pub struct Flags {
     /// Scale the picture to this size [default: the window's own]
     #[arg(long, value_name = "WxH", value_parser = size)]
     pub size: Option<UVec2>,
+
+    /// Fill a monitor: the main one, or one named by its number or any part of its name. Repeat it for
+    /// further windows
+    #[arg(long, value_name = "MONITOR", num_args = 0..=1, default_missing_value = "")]
+    pub fullscreen: Vec<String>,
+
+    /// Show the picture this many seconds later, for sound that is delayed on its way (as by
+    /// Bluetooth); negative for a slow display
+    #[arg(long, value_name = "S", default_value_t = 0.0, value_parser = number(PICTURE_DELAYS))]
+    pub picture_delay: f64,
 
     /// The sound device: any part of its name, in any letter case. `triveni devices` lists them
     #[arg(long, value_name = "NAME")]
@@ -141,7 +151,7 @@ impl Flags {
     }
 
     pub fn settings(&self) -> Settings {
-        let mut settings = Settings::default().fps(self.fps);
+        let mut settings = Settings::default().fps(self.fps).picture_delay(self.picture_delay);
         settings.config.rate = self.rate.unwrap_or(settings.config.rate);
         settings.config.channels = self.channels.unwrap_or(settings.config.channels);
         settings.size = self.size;

@@ -11,6 +11,8 @@ use crate::{Monitor, Result};
 pub struct Tally {
     pub samples: u64,
     pub frames: u64,
+    /// As measured in a window, if there was one.
+    pub frame_rate: Option<f64>,
     pub xruns: u64,
     pub input_gaps: u64,
     pub bad_packets: u64,
@@ -41,6 +43,7 @@ pub fn write_stats(flags: &Flags, monitor: &Monitor, tally: &Tally) -> Result<()
         "rate": config.rate,
         "seconds": tally.samples as f64 / f64::from(config.rate),
         "frames": tally.frames,
+        "frame_rate": tally.frame_rate.map(|rate| (rate * 100.0).round() / 100.0),
         "xruns": tally.xruns,
         "input_gaps": tally.input_gaps,
         "late_wakes": stats.late_wakes,

@@ -8,6 +8,7 @@ mod capture;
 mod catalogue;
 mod composition;
 mod custom;
+mod displays;
 mod domains;
 mod edits;
 mod faults;

@@ -125,3 +125,12 @@ fn a_missing_driver_is_named_with_the_remedy_before_anything_is_written() {
         run.text("stderr").contains("mesa-vulkan-drivers") && run.text("kept.wav") == "precious"
     );
 }
+
+#[test]
+fn the_harp_plays_itself() {
+    let flags = "--render out.png --render out.wav --seconds 2 --fps 2 --size 300x200 --strict";
+    let run = run("two_windows", flags);
+    let picture = Picture::read(&run.path("out.png"));
+    assert!((3_000..30_000).contains(&picture.lit()), "{}", picture.lit());
+    assert!((0.05..1.0).contains(&peak(&read_wav(&run.path("out.wav")).1)));
+}

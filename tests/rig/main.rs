@@ -5,11 +5,11 @@
 mod common;
 mod devices;
 mod videos;
+mod windows;
 
 use std::process::Command;
 
 use common::*;
-use x11rb::connection::Connection;
 use x11rb::protocol::xproto::{ClientMessageEvent, ConnectionExt, EventMask};
 
 /// The piece's first output port, once JACK has it.
@@ -45,6 +45,19 @@ fn screenshot(run: &Run, window: &str) -> Picture {
     let path = run.path("shot.png");
     tool("import", &["-window", window, &format!("PNG24:{}", path.display())]);
     Picture::read(&path)
+}
+
+/// Sends what a window manager does when its close button is pressed.
+fn press_close(window: &str) {
+    let (x11, _) = x11rb::connect(None).unwrap();
+    let atom = |name: &str| x11.intern_atom(false, name.as_bytes()).unwrap().reply().unwrap().atom;
+    let close = ClientMessageEvent::new(
+        32,
+        window.parse().unwrap(),
+        atom("WM_PROTOCOLS"),
+        [atom("WM_DELETE_WINDOW"), 0, 0, 0, 0],
+    );
+    x11.send_event(false, close.window, EventMask::NO_EVENT, close).unwrap().check().unwrap();
 }
 
 /// The median time between strikes, which a dropout or two does not move.
@@ -140,17 +153,7 @@ fn a_window_scales_its_picture_and_closing_it_fades_the_sound_out() {
         std::fs::metadata(recording.path("heard.wav")).ok().filter(|file| file.len() > 20_000)
     })
     .unwrap();
-    // What a window manager sends when its close button is pressed.
-    let (x11, _) = x11rb::connect(None).unwrap();
-    let atom = |name: &str| x11.intern_atom(false, name.as_bytes()).unwrap().reply().unwrap().atom;
-    let close = ClientMessageEvent::new(
-        32,
-        window.parse().unwrap(),
-        atom("WM_PROTOCOLS"),
-        [atom("WM_DELETE_WINDOW"), 0, 0, 0, 0],
-    );
-    x11.send_event(false, close.window, EventMask::NO_EVENT, close).unwrap();
-    x11.flush().unwrap();
+    press_close(&window);
     run.ends_with(0);
     assert_fades_out(&heard(recording));
 }

@@ -3,6 +3,8 @@ mod films;
 #[cfg(feature = "picture")]
 mod shaders;
 
+mod windows;
+
 use triveni::prelude::*;
 
 triveni::sketch!(compose);
@@ -29,6 +31,8 @@ fn compose() -> Result<()> {
                 say!("caught up");
             });
         }
+        "pair" => windows::pair(),
+        "sluggard" => windows::sluggard(),
         "trail" => drop(spawn(GRAPHICS, trail())),
         "note" => drop((sine(440.0) * envelope([(ms(10.0), 0.5), (ms(90.0), 0.0)])).play()),
         "level" => drop(spawn(AUDIO, async { dc(control("level", 0.25, 0.0..=1.0)).play() })),

@@ -4,6 +4,8 @@ mod devices;
 mod listeners;
 mod recorder;
 mod reel;
+#[cfg(feature = "picture")]
+mod relay;
 mod windows;
 
 use std::sync::Arc;
@@ -34,6 +36,9 @@ use windows::Windows;
 const SUPERVISE_EVERY: Duration = Duration::from_millis(5);
 /// The longest that the input thread sleeps, and so how late a wait on `INPUT` can wake.
 const INPUT_TICK: Duration = Duration::from_millis(1);
+/// The graphics thread's shortest and longest sleep. The clock's estimate moves, so a long one is taken
+/// in parts.
+const NAPS: (Duration, Duration) = (Duration::from_micros(250), Duration::from_millis(20));
 /// How long the final fade is waited for, if the device has stopped.
 const FADE_PATIENCE: Duration = Duration::from_secs(2);
 /// Sound servers hold more than they report. Closing any sooner after the fade would cut it off.
@@ -90,12 +95,21 @@ pub fn play(piece: Piece<'_>) -> Result<()> {
     let devices = Devices::start(sound, audio, monitor.clone(), listeners.events())?;
 
     // The domains' threads are left to end with the process: a task may be stuck in any of them.
-    let supervisor =
-        Supervisor { flags, monitor, devices, recorder, listeners, frames, stop: stop.clone() };
+    let window_events = listeners.events();
+    let supervisor = Supervisor {
+        flags,
+        monitor,
+        devices,
+        recorder,
+        listeners,
+        frames,
+        windows: windows.clone(),
+        stop: stop.clone(),
+    };
     thread::scope(|scope| {
         let supervising = named("supervisor").spawn_scoped(scope, || supervisor.run())?;
-        windows.run(flags.size, &stop, &|| supervising.is_finished());
-        supervising.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        let shown = windows.run(flags, window_events, &stop, &|| supervising.is_finished());
+        supervising.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)).and(shown)
     })
 }
 
@@ -130,11 +144,14 @@ impl Viewers {
 fn keep_frames(mut graphics: GraphicsSubsystem, viewers: &Viewers) {
     let mut understudy = Understudy::new(true);
     loop {
-        if let Some(mut frame) = graphics.next_frame(Instant::now()) {
+        if !viewers.windows.is_full()
+            && let Some(mut frame) = graphics.next_frame(Instant::now())
+        {
             understudy.add(&mut frame, viewers.windows.can_show());
             viewers.show(frame);
         }
-        thread::sleep(graphics.domain().nap());
+        let due = graphics.time_until_due(Instant::now()).unwrap_or(INPUT_TICK);
+        thread::sleep(due.clamp(NAPS.0, NAPS.1));
     }
 }
 
@@ -167,6 +184,7 @@ struct Supervisor<'a> {
     recorder: Recorder,
     listeners: Listeners,
     frames: Arc<AtomicU64>,
+    windows: Windows,
     stop: Stop,
 }
 
@@ -212,6 +230,7 @@ impl Supervisor<'_> {
                 .silent_from()
                 .unwrap_or_else(|| shared.runtime.heard().rendered()),
             frames: self.frames.load(Relaxed),
+            frame_rate: self.windows.frame_rate(),
             xruns: self.devices.dropouts.xruns(),
             input_gaps: self.devices.dropouts.input_gaps(),
             bad_packets: self.listeners.bad_packets(),

@@ -1,16 +1,23 @@
-//! Showing a live piece's frames, or saying once why they cannot be shown.
+//! Showing a live piece's frames and passing on its windows' events, or saying once why there are none.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::mpsc::SyncSender;
+use std::time::Instant;
 
-use glam::UVec2;
 #[cfg(feature = "picture")]
-use triveni_backends::picture::{Ending, Projector, Screen};
+use triveni_backends::picture::{Ending, Layout, PictureError, Projector, Screen};
 use triveni_graphics::Frame;
+use triveni_input::Event;
 use triveni_vruta::LogLevel;
 
+use crate::Result;
 use crate::sketch::console::tell;
+use crate::sketch::flags::Flags;
 use crate::sketch::guard::Stop;
+
+/// The way to the input thread.
+pub type Events = SyncSender<(Event, Instant)>;
 
 #[derive(Clone, Default)]
 pub struct Windows {
@@ -19,37 +26,72 @@ pub struct Windows {
     given_up: Arc<AtomicBool>,
 }
 
+#[cfg(feature = "picture")]
+impl Windows {
+    /// For the graphics thread. It never waits for a window.
+    pub fn show(&self, frame: Frame) {
+        if !self.given_up.load(Relaxed) {
+            self.projector.show(frame, Instant::now());
+        }
+    }
+
+    /// Whether the next frame should be left to go overdue, because painting is behind.
+    pub fn is_full(&self) -> bool {
+        !self.given_up.load(Relaxed) && self.projector.is_full(Instant::now())
+    }
+
+    pub fn frame_rate(&self) -> Option<f64> {
+        self.projector.frame_rate()
+    }
+
+    /// For the main thread. It returns when the run is over, or there are no windows to look after.
+    pub fn run(
+        &self,
+        flags: &Flags,
+        events: Events,
+        stop: &Stop,
+        is_over: &dyn Fn() -> bool,
+    ) -> Result<()> {
+        let layout = Layout { size: flags.size, fullscreen: &flags.fullscreen, fps: flags.fps };
+        match Screen::run(&self.projector, layout, &mut super::relay::Relay::new(events, is_over)) {
+            Ok(Ending::Closed) => stop.ask(),
+            Ok(Ending::Over) => {}
+            Err(error @ PictureError::NoMonitor { .. }) => {
+                stop.ask();
+                return Err(error.into());
+            }
+            Err(error) => self.give_up(&error),
+        }
+        Ok(())
+    }
+}
+
+#[cfg(not(feature = "picture"))]
+impl Windows {
+    pub fn show(&self, frame: Frame) {
+        if !frame.windows.is_empty() && !self.given_up.load(Relaxed) {
+            self.give_up(&"this piece was built without Triveni's `picture` feature");
+        }
+    }
+
+    pub fn is_full(&self) -> bool {
+        false
+    }
+
+    pub fn frame_rate(&self) -> Option<f64> {
+        None
+    }
+
+    pub fn run(&self, _: &Flags, _: Events, _: &Stop, _: &dyn Fn() -> bool) -> Result<()> {
+        Ok(())
+    }
+}
+
 impl Windows {
     /// Whether a window that the piece opens will be shown, as far as is known.
     pub fn can_show(&self) -> bool {
         !self.given_up.load(Relaxed)
     }
-
-    /// For the graphics thread. It never waits for a window.
-    pub fn show(&self, frame: Frame) {
-        if self.given_up.load(Relaxed) {
-            return;
-        }
-        #[cfg(feature = "picture")]
-        self.projector.show(frame);
-        #[cfg(not(feature = "picture"))]
-        if !frame.windows.is_empty() {
-            self.give_up(&"this piece was built without Triveni's `picture` feature");
-        }
-    }
-
-    /// For the main thread. It returns when the run is over, or there are no windows to look after.
-    #[cfg(feature = "picture")]
-    pub fn run(&self, size: Option<UVec2>, stop: &Stop, is_over: &dyn Fn() -> bool) {
-        match Screen::run(&self.projector, size, is_over) {
-            Ok(Ending::Closed) => stop.ask(),
-            Ok(Ending::Over) => {}
-            Err(error) => self.give_up(&error),
-        }
-    }
-
-    #[cfg(not(feature = "picture"))]
-    pub fn run(&self, _: Option<UVec2>, _: &Stop, _: &dyn Fn() -> bool) {}
 
     fn give_up(&self, cause: &dyn std::fmt::Display) {
         self.given_up.store(true, Relaxed);

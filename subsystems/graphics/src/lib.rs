@@ -62,6 +62,8 @@ pub mod prelude {
 /// thread.
 pub struct GraphicsSubsystem {
     handle: SubsystemHandle,
+    /// How many seconds after its sound a frame is made.
+    delay: f64,
 }
 
 impl GraphicsSubsystem {
@@ -73,18 +75,29 @@ impl GraphicsSubsystem {
         handle.provide(Arc::new(window::Census::new(size)));
         #[cfg(feature = "picture")]
         handle.provide(Arc::<ShaderFiles>::default());
-        Some(Self { handle })
+        Some(Self { handle, delay: 0.0 })
+    }
+
+    /// Has live frames made this many seconds after their sound is heard, or before it if negative.
+    #[doc(hidden)]
+    pub fn delay_picture(&mut self, seconds: f64) {
+        self.delay = seconds;
     }
 
     /// Runs the tasks that are due by the sample heard at `now`, and gives the newest frame if one
     /// has come due. Overdue frames merge into it.
     pub fn next_frame(&mut self, now: Instant) -> Option<Frame> {
-        self.handle.follow(now, Stage::finish_frame)
+        self.handle.follow(self.delayed(now), Stage::finish_frame)
     }
 
     /// How long after `now` there is something to do: a frame, or a task's wake.
     pub fn time_until_due(&self, now: Instant) -> Option<Duration> {
-        self.handle.time_until_due(now)
+        self.handle.time_until_due(self.delayed(now))
+    }
+
+    fn delayed(&self, now: Instant) -> Instant {
+        let by = Duration::from_secs_f64(self.delay.abs());
+        if self.delay < 0.0 { now + by } else { now.checked_sub(by).unwrap_or(now) }
     }
 
     /// Runs up to `sample` without merging frames: call it until it gives `None`.

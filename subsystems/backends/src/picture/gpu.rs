@@ -46,6 +46,10 @@ impl Gpu {
         device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| {
             _ = noted.set(error.to_string())
         }));
+        let noted = failure.clone();
+        device.set_device_lost_callback(move |reason, text| {
+            _ = noted.set(format!("the device is gone ({reason:?}) {text}"))
+        });
         let samplers = [wgpu::FilterMode::Nearest, wgpu::FilterMode::Linear].map(|mag_filter| {
             device.create_sampler(&wgpu::SamplerDescriptor {
                 mag_filter,
@@ -68,6 +72,12 @@ impl Gpu {
 
     pub fn check(&self) -> Result<(), PictureError> {
         self.failure.get().map_or(Ok(()), |cause| Err(PictureError::failed(cause)))
+    }
+
+    /// Lets the device finish work and report, and then checks it.
+    pub fn poll(&self, how: wgpu::PollType) -> Result<(), PictureError> {
+        self.device.poll(how).map_err(PictureError::failed)?;
+        self.check()
     }
 
     pub fn check_size(&self, size: UVec2) -> Result<(), PictureError> {

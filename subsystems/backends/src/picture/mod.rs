@@ -8,14 +8,16 @@ mod painter;
 mod pass;
 mod pictures;
 mod presenter;
+mod projector;
 mod renderer;
 mod screen;
 mod shaders;
 mod sheets;
 mod videos;
 
+pub use projector::Projector;
 pub use renderer::{Renderer, Still};
-pub use screen::{Ending, Projector, Screen};
+pub use screen::{Ending, Layout, Owner, Screen};
 
 /// Why there is no picture.
 #[derive(Debug, thiserror::Error)]
@@ -23,6 +25,14 @@ pub enum PictureError {
     /// There is no display to open a window on.
     #[error("no display could be opened")]
     NoDisplay,
+    /// `--fullscreen` named a monitor that is not there.
+    #[error("no monitor matches {wanted:?}; found: {found}")]
+    NoMonitor {
+        /// The name or number asked for.
+        wanted: String,
+        /// The monitors that there are.
+        found: String,
+    },
     /// There is no usable graphics driver.
     #[error(
         "no graphics driver was found ({0}); install one, such as Debian's mesa-vulkan-drivers"

@@ -122,8 +122,8 @@ impl Window {
     /// or taller if the window has another shape.
     #[track_caller]
     pub fn visible_size(&self) -> Vec2 {
-        let pixels = self.pixel_size().as_vec2();
-        (pixels / (pixels / self.size()).min_element()).max(self.size())
+        let pixels = self.pixel_size().as_dvec2();
+        (pixels / (pixels / self.size().as_dvec2()).min_element()).as_vec2()
     }
 
     /// How many frames a second it is showing, as measured. Offline, and until the first measurement,

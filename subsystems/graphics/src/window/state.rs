@@ -84,6 +84,7 @@ impl State {
                 self.frame_rate = Some(rate);
                 told.push(event);
             }
+            Wiped => told.push(event),
             Closed => {
                 self.let_go(told);
                 told.push(event);

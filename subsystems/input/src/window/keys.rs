@@ -9,7 +9,7 @@ macro_rules! keys {
         #[non_exhaustive]
         pub enum KeyCode {
             $(#[doc = concat!("The ", stringify!($name), " key.")] $name,)*
-            /// Any other key, by the system's number for it.
+            /// Any other key, by a number that may differ from system to system.
             Other(u32),
         }
     };

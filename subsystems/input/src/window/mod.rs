@@ -53,6 +53,9 @@ pub enum WindowEvent {
     Focused(bool),
     /// The window is now showing this many frames a second.
     FrameRate(f32),
+    /// The graphics device was lost and replaced, so this window and all canvases are blank. What the
+    /// piece draws only once must be drawn again.
+    Wiped,
     /// The user or the piece closed the window. Nothing follows.
     Closed,
 }
