@@ -12,7 +12,7 @@ struct Pattern {
     axes: vec4f,
     origin: vec2f,
     source: u32,
-    stops: u32,
+    // Those past the last stop are out of all reach.
     positions: array<vec4f, 4>,
     colors: array<vec4f, 16>,
 }
@@ -53,15 +53,14 @@ fn pattern_at(position: vec4f) -> vec4f {
         return vec4f(1.0);
     }
     let place = mat2x2f(pattern.axes.xy, pattern.axes.zw) * from_centre(position) + pattern.origin;
-    if pattern.source > RADIAL {
-        return textureSample(picture, sampling, place);
-    }
+    let sampled = textureSample(picture, sampling, place);
     let along = select(length(place), place.x, pattern.source == LINEAR);
     var color = pattern.colors[0];
-    for (var stop = 1u; stop < pattern.stops; stop++) {
+    // No branch or loop depends on uniforms alone: lavapipe would compile anew for every draw call.
+    for (var stop = 1u; stop < 16u && along > stop_position(stop - 1u); stop++) {
         let start = stop_position(stop - 1u);
         let fraction = saturate((along - start) / max(stop_position(stop) - start, 1e-9));
         color = mix(color, pattern.colors[stop], fraction);
     }
-    return color;
+    return select(color, sampled, pattern.source > RADIAL);
 }

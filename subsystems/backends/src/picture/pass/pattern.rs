@@ -13,7 +13,7 @@ use super::Draft;
 struct Block {
     map: [f32; 6],
     source: u32,
-    stops: u32,
+    padding: u32,
     positions: [f32; Gradient::MAX_STOPS],
     colors: [[f32; 4]; Gradient::MAX_STOPS],
 }
@@ -29,10 +29,10 @@ impl Draft<'_> {
     pub(super) fn bind(&mut self, pattern: &Pattern) -> Bound {
         let mut map = pattern.map * Affine2::from_scale(Vec2::splat(self.scale.recip()));
         let (mut block, mut bound) = (Block::zeroed(), None);
+        block.positions.fill(1e30);
         match &pattern.source {
             Source::Linear(stops) | Source::Radial(stops) => {
                 block.source = matches!(pattern.source, Source::Radial(_)).into();
-                block.stops = stops.len() as u32;
                 for (at, &(position, color)) in stops.iter().enumerate() {
                     (block.positions[at], block.colors[at]) = (position, color.premultiplied());
                 }
