@@ -18,9 +18,9 @@ fn a_read_back_is_the_same_whatever_is_rendered_and_however() {
 #[test]
 fn a_first_read_back_after_thousands_of_runs_has_them_all() {
     let mut command = example("counter");
-    command.env("WAIT", "29").env("RUNS", "100");
+    command.env("WAIT", "3000").env("RUNS", "100");
     let run = Run::start(command, "--render out.wav --seconds 0.51").ends_with(0);
-    assert_eq!(run.text("stdout"), "2900 of 2900 at 24000\n");
+    assert_eq!(run.text("stdout"), "3000 of 3000 at 24000\n");
 }
 
 #[cfg(target_os = "linux")]

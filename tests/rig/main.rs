@@ -4,6 +4,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod devices;
+mod shaders;
 mod videos;
 mod windows;
 

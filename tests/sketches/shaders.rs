@@ -2,8 +2,8 @@
 
 use triveni::prelude::*;
 
-/// The card counts frames. After `WAIT` of them, if that is set, the count is read again and again,
-/// said, and heard as a level. `RUNS` is how many times it counts on each frame.
+/// The card counts frames. Once it has reached `WAIT`, if that is set, the count is read again and
+/// again, said, and heard as a level. `RUNS` is how many times it counts on each frame.
 pub fn counter() -> Result<()> {
     let number = |name, default| std::env::var(name).map_or(Ok(default), |text| text.parse());
     let (wait, runs) = (number("WAIT", 0)?, number("RUNS", 1)?);
@@ -27,7 +27,9 @@ pub fn counter() -> Result<()> {
         }
     });
     spawn(GRAPHICS, async move {
-        FrameDelay(wait).await;
+        while expected.get() < wait as f32 {
+            FrameDelay(1).await;
+        }
         loop {
             let wanted = expected.get();
             match count.read().await {

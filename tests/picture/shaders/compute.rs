@@ -176,6 +176,17 @@ fn more_data_than_the_card_allows_is_named_and_the_picture_goes_on() {
     studio.after(1).has(&[(0, 0, RED)]);
 }
 
+#[test]
+fn runs_that_a_merge_must_leave_out_are_named_once() {
+    let mut studio = Studio::new(|_| {
+        let step = computing(&GpuData::new(vec![0u32]), "u32", "data[i] += 1u;");
+        each_frame(move |_| (0..3000).for_each(|_| step.compute(1)));
+    });
+    let mut merged = studio.next_frame();
+    (0..2).for_each(|_| merged.merge(studio.next_frame()));
+    assert_eq!(studio.log().matches("were left out").count(), 1);
+}
+
 const PARTICLES: &str = "var<storage, read_write> places: array<vec2f>;
     fn compute(index: u32) { places[index].x += 10.0; }
     fn spot(index: u32) -> Spot { return Spot(places[index], 4.0, vec4f(0.0, 0.5, 0.0, 1.0)); }";

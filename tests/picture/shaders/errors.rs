@@ -153,3 +153,23 @@ fn an_audio_task_cannot_compile() {
     let error = triveni::simulate(async { Shader::new("fn compute(index: u32) {}").unwrap_err() });
     assert!(error.to_string().contains("would hold up the sound"), "{error}");
 }
+
+#[test]
+fn a_source_that_is_cut_or_spliced_anywhere_is_accepted_or_named() {
+    let source = include_str!("../../../examples/gpu_particles.wgsl");
+    let scraps =
+        ["", "}", "{", ";", "/*", "é", "<", "var ", "fn ", "@", "\r", "struct Spot { a: f32 }"];
+    let mut refused = 0;
+    in_engine(|| {
+        for _ in 0..300 {
+            let start = random(0..source.len());
+            let end = source.len().min(start + [0, 1, 9, 9999][random(0..4)]);
+            let text = [&source[..start], scraps[random(0..scraps.len())], &source[end..]].concat();
+            if let Err(error) = Shader::new(&text).map_err(|error| error.to_string()) {
+                assert!(!error.contains("panic") && !error.contains("triveni_"), "{error}\n{text}");
+                refused += 1;
+            }
+        }
+    });
+    assert!((100..300).contains(&refused), "{refused}");
+}

@@ -25,7 +25,12 @@ impl Frame {
             weight <= Self::MAX_WEIGHT
         };
         let kept = steps.iter().rev().take(Self::MAX_STEPS).take_while(fits).count();
-        steps.drain(..steps.len() - kept);
+        for step in steps.drain(..steps.len() - kept) {
+            // A picture is soon drawn over, but an array stays wrong.
+            if let Step::Compute(computing) = step {
+                computing.call.program.verdict.note_missed_run();
+            }
+        }
         *self = Self { steps, ..later };
     }
 }

@@ -140,6 +140,7 @@ pub struct Verdict {
     pub(crate) has_run: AtomicBool,
     pub(crate) is_refused: AtomicBool,
     pub(crate) has_complained: AtomicBool,
+    pub(crate) has_missed: AtomicBool,
 }
 
 /// A task's wish for what an array holds. The first answer counts; if the last frame that holds this
@@ -194,6 +195,15 @@ impl Verdict {
     pub fn complain(&self, cause: &str) {
         if !self.has_complained.swap(true, Relaxed) {
             self.log(format_args!("{} cannot run: {cause}", self.name));
+        }
+    }
+
+    pub(super) fn note_missed_run(&self) {
+        if !self.has_missed.swap(true, Relaxed) {
+            self.log(format_args!(
+                "drawing fell more than a frame's limit behind, so some runs of {} were left out",
+                self.name
+            ));
         }
     }
 

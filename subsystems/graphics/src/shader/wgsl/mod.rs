@@ -77,6 +77,7 @@ impl Compiled {
             has_run: false.into(),
             is_refused: false.into(),
             has_complained: false.into(),
+            has_missed: false.into(),
         });
         let outcome = std::thread::scope(|scope| {
             let thread = std::thread::Builder::new().name("triveni wgsl".into());
