@@ -102,13 +102,13 @@ impl Shader {
     }
 
     /// The version that runs, which is the one before if the driver has refused the newest.
-    fn running(&self) -> Arc<Arc<Compiled>> {
+    fn running(&self) -> Arc<Compiled> {
         if self.0.compiled.load().verdict.is_refused.load(Relaxed)
             && let Some(fallback) = self.state().fallback.take()
         {
             self.0.compiled.store(fallback);
         }
-        self.0.compiled.load()
+        Arc::clone(&*self.0.compiled.load())
     }
 
     /// The sheet that keeps its last result on `sheet`.
