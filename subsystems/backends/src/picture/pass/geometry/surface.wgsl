@@ -2,6 +2,8 @@
 //
 //     fn displace(vertex: Vertex) -> Vertex
 //     fn shade(surface: Surface) -> vec4f
+//
+// A piece's own material is checked against copies of `Vertex` and `Surface` in the graphics crate.
 
 struct Beam {
     origin: vec4f,
