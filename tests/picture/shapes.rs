@@ -182,3 +182,14 @@ fn shapes_far_larger_than_the_window_keep_their_edges() {
     let far = [vec2(-5e6, 0.0), vec2(5e6, 0.0), vec2(0.0, 5e6)];
     shot(|on| _ = on.polygon(far).fill(INK)).has(&[(0, 5, WHITE), (0, -5, BLACK)]);
 }
+
+#[test]
+fn a_path_of_too_many_triangles_is_left_out() {
+    let zigzag = (0..40_000).map(|n| vec2((n % 2 * 40) as f32, (n % 3) as f32));
+    let shot = shot(|on| {
+        on.polygon([Vec2::ZERO, vec2(20.0, 0.0), vec2(0.0, 20.0)]).fill(Color::WHITE);
+        on.translate(vec2(5e4, 0.0)).polyline(zigzag).join(Join::Round).stroke(Color::WHITE, 2e5);
+        on.rect(vec2(-30.0, 0.0), Vec2::splat(10.0)).fill(Color::WHITE);
+    });
+    shot.has_area(200.0 + 100.0, 0.02);
+}

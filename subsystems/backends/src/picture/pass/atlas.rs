@@ -64,7 +64,7 @@ impl Atlas {
         let steps = [a, b, c, d, fraction.x * PLACE_STEPS, fraction.y * PLACE_STEPS];
         let key = (Arc::as_ptr(verbs).addr(), steps.map(|step| step as i32));
         if let Some((_, stamp)) = self.stamps.get(&key) {
-            return Some(Stamp { corner: stamp.corner + pixel, ..stamp.clone() });
+            return Some(Stamp { corner: stamp.corner.saturating_add(pixel), ..stamp.clone() });
         }
 
         let own =

@@ -10,12 +10,13 @@ mod pattern;
 mod traces;
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, Once};
 
 use bytemuck::Pod;
 use glam::UVec2;
 use triveni_graphics::Blend;
 use triveni_graphics::frame::{Depth, Form, Pass};
+use triveni_vruta::LogLevel;
 use wgpu::util::{BufferInitDescriptor, DeviceExt};
 use wgpu::{BindGroup, Buffer, BufferUsages, LoadOp, RenderPass, RenderPipeline};
 
@@ -46,6 +47,8 @@ struct Draft<'a> {
     pattern: Option<pattern::Bound>,
     /// The pass's own buffer. It begins with the view's block.
     bytes: Vec<u8>,
+    /// How long that may grow. The card's limit is well beyond, which leaves room for a mark's blocks.
+    room: usize,
     calls: Vec<Call>,
 }
 
@@ -78,6 +81,7 @@ impl Painter {
         let samples = if pass.is_multisampled() { SAMPLES } else { 1 };
         let (bytes, calls, blend) = (Vec::new(), Vec::new(), Blend::Alpha);
         let depth = DepthUse::flat(pass.depth.is_some());
+        let room = (self.gpu.device.limits().max_buffer_size.min(1 << 31) / 4 * 3) as usize;
         let mut draft = Draft {
             painter: self,
             scale,
@@ -88,10 +92,15 @@ impl Painter {
             blend,
             pattern: None,
             bytes,
+            room,
             calls,
         };
         draft.put_block(&[half.x, half.y, scale]);
         for mark in &pass.marks {
+            if draft.bytes.len() > room {
+                warn_of_excess();
+                break;
+            }
             draft.blend = mark.blend;
             draft.pattern = mark.pattern.as_deref().map(|pattern| draft.bind(pattern));
             match &mark.form {
@@ -167,12 +176,13 @@ impl Draft<'_> {
 
     /// Adds vertices or indices to the pass's own buffer. What would not fit is left empty.
     fn put<T: Pod>(&mut self, values: &[T]) -> Data {
-        let start = self.bytes.len() as u64;
-        let room = self.painter.gpu.device.limits().max_buffer_size.min(1 << 31) / 4 * 3;
-        if start + size_of_val(values) as u64 <= room {
+        let start = self.bytes.len();
+        if start + size_of_val(values) <= self.room {
             self.bytes.extend_from_slice(bytemuck::cast_slice(values));
+        } else {
+            warn_of_excess();
         }
-        Data { kept: None, range: start..self.bytes.len() as u64 }
+        Data { kept: None, range: start as u64..self.bytes.len() as u64 }
     }
 
     /// Adds a uniform block of up to 512 bytes, and gives its offset.
@@ -183,6 +193,15 @@ impl Draft<'_> {
         self.bytes.extend_from_slice(bytemuck::bytes_of(block));
         offset as u32
     }
+}
+
+fn warn_of_excess() {
+    static WARNED: Once = Once::new();
+    let text = format_args!(
+        "some shapes are too many for the graphics card, or make more than 4 million corners of \
+         triangles, and are not drawn; draw fewer, or simpler paths"
+    );
+    WARNED.call_once(|| triveni_vruta::log(LogLevel::Warning, text));
 }
 
 impl Call {

@@ -1,24 +1,47 @@
 //! Paths, which lyon cuts into triangles as finely as the sheet's pixels need.
 
+use bytemuck::{Pod, Zeroable};
 use glam::{Affine2, Vec2};
+use lyon_tessellation::geometry_builder::MaxIndex;
 use lyon_tessellation::math::{Point, point};
 use lyon_tessellation::path::Path;
 use lyon_tessellation::{
     BuffersBuilder, FillOptions, FillTessellator, FillVertex, LineCap, LineJoin, StrokeOptions,
-    StrokeTessellator, StrokeVertex, VertexBuffers,
+    StrokeTessellator, StrokeVertex, TessellationError, VertexBuffers, VertexId,
 };
 use triveni_graphics::frame::{Trace, Verb};
 use triveni_graphics::{Cap, Join};
 
-use super::{Call, Draft, Recipe};
+use super::{Call, Draft, Recipe, warn_of_excess};
 
 /// How far the triangles may stray from a curve, in real pixels.
 const TOLERANCE: f32 = 0.1;
-/// With more corners than this in one mark, its later paths are left out: they would not fit a buffer.
-const MAX_VERTICES: usize = 1 << 22;
 
 /// A place in real pixels from the centre, then a colour as it is blended.
 type Vertex = [f32; 6];
+
+/// A vertex's number. lyon gives up on a path when these run out, long before memory does.
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(transparent)]
+pub struct Index(u32);
+
+impl MaxIndex for Index {
+    const MAX: usize = (1 << 22) - 1;
+}
+
+impl From<VertexId> for Index {
+    fn from(id: VertexId) -> Self {
+        Self(id.0)
+    }
+}
+
+impl std::ops::Add for Index {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self(self.0 + other.0)
+    }
+}
 
 pub const BUFFERS: &[Option<wgpu::VertexBufferLayout<'static>>] =
     &[Some(wgpu::VertexBufferLayout {
@@ -38,9 +61,7 @@ impl Draft<'_> {
     pub(super) fn traces(&mut self, traces: &[Trace]) {
         let mut cutter = Cutter::default();
         for trace in traces {
-            if cutter.triangles.vertices.len() < MAX_VERTICES {
-                cutter.add(trace, self.scale);
-            }
+            cutter.add(trace, self.scale);
         }
         let VertexBuffers { vertices, indices } = cutter.triangles;
         let (count, vertices) = (indices.len() as u32, vec![self.put(&vertices)]);
@@ -51,17 +72,19 @@ impl Draft<'_> {
 }
 
 /// One path's triangles, or none if they would not fit a buffer.
-pub fn cut(trace: &Trace, scale: f32) -> VertexBuffers<Vertex, u32> {
+pub fn cut(trace: &Trace, scale: f32) -> VertexBuffers<Vertex, Index> {
     let mut cutter = Cutter::default();
     cutter.add(trace, scale);
-    Some(cutter.triangles).filter(|it| it.vertices.len() <= MAX_VERTICES).unwrap_or_default()
+    cutter.triangles
 }
 
 #[derive(Default)]
 struct Cutter {
     fills: FillTessellator,
     strokes: StrokeTessellator,
-    triangles: VertexBuffers<Vertex, u32>,
+    triangles: VertexBuffers<Vertex, Index>,
+    /// Whether a path has not fitted. Later ones are then left out too.
+    is_full: bool,
 }
 
 impl Cutter {
@@ -69,7 +92,7 @@ impl Cutter {
         let to_pixels = Affine2::from_scale(Vec2::splat(scale)) * trace.transform;
         // lyon's own thresholds suit units of about a pixel, so the path is first brought to those.
         let zoom = to_pixels.x_axis.length().max(to_pixels.y_axis.length());
-        if !zoom.is_normal() {
+        if self.is_full || !zoom.is_normal() {
             return;
         }
         let rest = to_pixels * Affine2::from_scale(Vec2::splat(zoom.recip()));
@@ -83,7 +106,7 @@ impl Cutter {
             [x, y, r, g, b, a]
         };
         // On an error lyon takes back what it has added, and the path is not drawn.
-        let _ = match trace.pen {
+        let outcome = match trace.pen {
             None => self.fills.tessellate_path(
                 &path,
                 &FillOptions::non_zero().with_tolerance(tolerance),
@@ -110,6 +133,10 @@ impl Cutter {
                 }),
             ),
         };
+        if let Err(TessellationError::GeometryBuilder(_)) = outcome {
+            self.is_full = true;
+            warn_of_excess();
+        }
     }
 }
 
