@@ -146,3 +146,21 @@ fn textures_hold_the_numbers_and_follow_the_sound() {
     studio.after(1).has(&[(49, 0, BLACK), (0, 40, BLACK)]);
     studio.after(5).has(&[(0, 0, HALF), (49, 0, WHITE), (0, 40, HALF), (40, 40, BLACK)]);
 }
+
+#[test]
+fn a_texture_is_made_once_a_frame_however_many_shapes_it_fills() {
+    let uploaded = |shapes: usize| {
+        let mut studio = Studio::new(|window| {
+            let heard = Analyser::new(saw(110.0));
+            each_frame(move |_| {
+                for _ in 0..shapes {
+                    window.circle(Vec2::ZERO, 9.0).fill(heard.history_texture());
+                    window.circle(Vec2::ZERO, 5.0).fill(heard.bands_texture(64));
+                }
+            });
+        });
+        studio.after(3);
+        studio.renderer.uploaded_bytes()
+    };
+    assert_eq!([uploaded(1), uploaded(20)], [3 * 4 * (500 * 256 + 64); 2]);
+}

@@ -40,7 +40,7 @@ struct Listener {
     trail: Arc<Trail>,
     rate: u32,
     /// Only the graphics domain touches it.
-    columns: Mutex<textures::Columns>,
+    kept: Mutex<textures::Kept>,
 }
 
 impl Analyser {
@@ -54,7 +54,7 @@ impl Analyser {
         // What is heard can be two seconds behind what is computed.
         let trail = Arc::new(Trail::new(Self::MAX_COUNT + 2 * rate as usize));
         let node = (signal.into().to_mono() >> Tap(trail.clone())).run();
-        Self(Arc::new(Listener { node, trail, rate, columns: Mutex::default() }))
+        Self(Arc::new(Listener { node, trail, rate, kept: Mutex::default() }))
     }
 
     /// The latest samples, oldest first.

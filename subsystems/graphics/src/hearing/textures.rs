@@ -26,15 +26,25 @@ static HEAT: LazyLock<[[u8; 4]; 256]> = LazyLock::new(|| {
     })
 });
 
+/// What an analyser keeps for its textures.
+#[derive(Default)]
+pub struct Kept {
+    columns: Columns,
+    /// The pictures of one instant, which all the shapes that are filled then share.
+    pictures: Vec<(View, Arc<Pixels>)>,
+    /// That instant, and how many of the samples up to it had been computed.
+    made_at: [u64; 2],
+}
+
 /// A spectrogram's history, oldest first.
 #[derive(Default)]
-pub struct Columns {
+struct Columns {
     bands: VecDeque<Vec<f32>>,
     /// The number of the first column that it does not have. Column `n` ends at `n / 100` seconds.
     next: u64,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 enum View {
     Samples(usize),
     Bands(usize),
@@ -72,9 +82,13 @@ impl Analyser {
     }
 
     /// The history's pixels, in rows from the top.
-    fn history<T>(&self, here: &DomainContext, pixel: impl Fn(f32) -> T) -> Vec<T> {
-        let Columns { bands, next } =
-            &mut *self.0.columns.lock().unwrap_or_else(PoisonError::into_inner);
+    fn history<T>(
+        &self,
+        here: &DomainContext,
+        columns: &mut Columns,
+        pixel: impl Fn(f32) -> T,
+    ) -> Vec<T> {
+        let Columns { bands, next } = columns;
         let (rate, [width, height]) =
             (u64::from(self.0.rate), SPECTROGRAM.to_array().map(|n| n as usize));
         let due = here.sample() * COLUMNS_PER_SECOND / rate + 1;
@@ -105,14 +119,25 @@ impl Feed for Viewed {
 
     fn picture(&self, here: &DomainContext) -> Picture {
         let Self(analyser, view) = self;
+        let Kept { columns, pictures, made_at } =
+            &mut *analyser.0.kept.lock().unwrap_or_else(PoisonError::into_inner);
+        let now = [here.sample(), analyser.end(here).min(analyser.0.trail.end())];
+        if std::mem::replace(made_at, now) != now {
+            pictures.clear();
+        }
+        if let Some((_, pixels)) = pictures.iter().find(|(made, _)| made == view) {
+            return Picture::Pixels(pixels.clone());
+        }
         let values = match *view {
             View::Samples(count) => PixelValues::Levels(analyser.samples(count)),
             View::Bands(count) => PixelValues::Levels(analyser.bands(count)),
-            View::History => PixelValues::Levels(analyser.history(here, |level| level)),
-            View::Heat => {
-                PixelValues::Srgb(analyser.history(here, |level| HEAT[(level * 255.0) as usize]))
-            }
+            View::History => PixelValues::Levels(analyser.history(here, columns, |level| level)),
+            View::Heat => PixelValues::Srgb(
+                analyser.history(here, columns, |level| HEAT[(level * 255.0) as usize]),
+            ),
         };
-        Picture::Pixels(Arc::new(Pixels { size: self.size(), values }))
+        let pixels = Arc::new(Pixels { size: self.size(), values });
+        pictures.push((*view, pixels.clone()));
+        Picture::Pixels(pixels)
     }
 }
