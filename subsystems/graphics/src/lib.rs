@@ -1,5 +1,7 @@
 //! The frame domain: windows that tasks draw on, and the plain data that each frame becomes.
 
+#[cfg(feature = "picture")]
+mod blocking;
 mod color;
 mod draw;
 pub mod frame;

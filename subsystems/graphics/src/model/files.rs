@@ -11,15 +11,10 @@ use super::Failure;
 use crate::Texture;
 use crate::frame::{PixelValues, Pixels};
 
-const MAX_BYTES: u64 = 1 << 30;
+const MAX_BYTES: usize = 1 << 30;
 
-/// A whole file. A device or a pipe is refused, since it might never end.
 pub fn read(path: &Path) -> Result<Vec<u8>, Failure> {
-    match std::fs::metadata(path)? {
-        about if !about.is_file() => Err("it is not a file")?,
-        about if about.len() > MAX_BYTES => Err("it is larger than 1 GiB")?,
-        _ => Ok(std::fs::read(path)?),
-    }
+    Ok(crate::blocking::read_file(path, MAX_BYTES)?)
 }
 
 /// What a material makes of its texture's opacity.

@@ -3,7 +3,6 @@
 //! Files are read and compared, not watched. They are small, and this is blind to how an editor saves
 //! and to how coarse the file system's clock is.
 
-use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
@@ -121,16 +120,7 @@ fn unreadable(origin: &Origin, cause: &str) -> ShaderError {
 
 /// The text of a file of at most this many bytes, [tidied](tidy).
 pub fn read(path: &Path, most: usize) -> Contents {
-    // Opening a pipe would wait for a writer.
-    if !path.metadata().map_err(|cause| cause.to_string())?.is_file() {
-        return Err("it is not a file".into());
-    }
-    let mut bytes = Vec::new();
-    let read =
-        std::fs::File::open(path).and_then(|it| it.take(most as u64 + 1).read_to_end(&mut bytes));
-    if read.map_err(|cause| cause.to_string())? > most {
-        return Err(format!("it is longer than the limit of {} KiB", most >> 10));
-    }
+    let bytes = crate::blocking::read_file(path, most)?;
     let text = String::from_utf8(bytes).map_err(|_| "it is not UTF-8 text; save it as that")?;
     Ok(tidy(&text))
 }

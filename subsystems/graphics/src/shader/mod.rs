@@ -14,7 +14,7 @@ use std::fmt;
 use std::panic::Location;
 use std::sync::{Arc, Mutex};
 
-use triveni_vruta::{Address, Clock, Disposal, DomainContext, GRAPHICS, Runtime, SwapCell};
+use triveni_vruta::{Address, Disposal, GRAPHICS, Runtime, SwapCell};
 
 use crate::frame::{Computing, Step};
 use crate::stage::Stage;
@@ -134,13 +134,12 @@ fn checked_count(count: usize) -> u32 {
 }
 
 fn refuse_audio_thread(origin: &Origin) -> Result<(), ShaderError> {
-    match DomainContext::try_current(|here| here.clock() == Clock::Samples && !here.is_composing())
-    {
-        Some(true) => Err(ShaderError(format!(
+    if crate::blocking::is_audio_task() {
+        return Err(ShaderError(format!(
             "making {origin} would hold up the sound; make it in `compose` or in `background`"
-        ))),
-        _ => Ok(()),
+        )));
     }
+    Ok(())
 }
 
 impl fmt::Debug for Shader {

@@ -1,18 +1,17 @@
 //! Fonts: those that come with Triveni, the system's, and files.
 
 use std::fmt;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
 use cosmic_text::fontdb::{Database, FaceInfo, Source, Stretch, Style};
-use triveni_vruta::{Clock, DomainContext};
 
 use super::Block;
 use super::shaper::Shaper;
+use crate::blocking::{is_audio_task, read_file};
 use crate::draw::Lettering;
 
-const MAX_FILE_BYTES: u64 = 256 << 20;
+const MAX_FILE_BYTES: usize = 256 << 20;
 /// How many families an error lists.
 const LISTED: usize = 24;
 
@@ -109,38 +108,30 @@ impl Font {
 
     /// A TrueType or OpenType file of up to 256 MiB. Of a collection, it is the first face.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, FontError> {
-        let read = || -> Result<Self, Box<dyn std::error::Error>> {
-            let mut bytes = Vec::new();
-            std::fs::File::open(&path)?.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)?;
-            if bytes.len() as u64 > MAX_FILE_BYTES {
-                Err("it is larger than 256 MiB")?;
-            }
+        let path = path.as_ref();
+        let font = read_file(path, MAX_FILE_BYTES).and_then(|bytes| {
             let cause = match bytes.starts_with(b"wOF") {
                 true => "it is a web font (WOFF); use its .ttf or .otf file",
                 false => "it is not a whole TrueType or OpenType font",
             };
-            Ok(first_face(bytes).and_then(Self::of).ok_or(cause)?)
-        };
-        read().map_err(|cause| FontError::File {
-            path: path.as_ref().into(),
-            cause: cause.to_string(),
-        })
+            first_face(bytes).and_then(Self::of).ok_or_else(|| cause.into())
+        });
+        font.map_err(|cause| FontError::File { path: path.into(), cause })
     }
 
     fn of(face: FaceInfo) -> Option<Self> {
         Shaper::new(face).map(|shaper| Self(Arc::new(Mutex::new(shaper))))
     }
 
-    /// Sets a block of text in it.
+    /// Sets a block of text in a font, or else in the default one.
     #[track_caller]
-    pub(super) fn set(&self, block: &Block) -> Arc<Lettering> {
-        let is_audio =
-            |here: &DomainContext| here.clock() == Clock::Samples && !here.is_composing();
+    pub(super) fn set(font: Option<&Self>, block: &Block) -> Arc<Lettering> {
         assert!(
-            DomainContext::try_current(is_audio) != Some(true),
+            !is_audio_task(),
             "setting text takes a lock, so it cannot be done on AUDIO; do it on GRAPHICS"
         );
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).set(block)
+        let Self(shaper) = font.cloned().unwrap_or_else(Self::sans);
+        shaper.lock().unwrap_or_else(PoisonError::into_inner).set(block)
     }
 }
 

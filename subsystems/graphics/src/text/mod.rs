@@ -8,7 +8,6 @@ use std::sync::Arc;
 
 use glam::{Affine2, Vec2};
 
-use crate::draw::Lettering;
 use crate::{Canvas, Path, Shape};
 pub use font::{Font, FontError};
 
@@ -37,7 +36,8 @@ pub enum Align {
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Text {
-    font: Font,
+    /// The default one is left out: its first use reads it, and an audio task may make a text.
+    font: Option<Font>,
     block: Block,
 }
 
@@ -72,12 +72,12 @@ impl Text {
             _ => words.into(),
         };
         let block = Block { words, align: Align::Centre, width: None, leading: 125 };
-        Self { font: Font::sans(), block }
+        Self { font: None, block }
     }
 
     /// The same in another font.
     pub fn font(self, font: &Font) -> Self {
-        Self { font: font.clone(), ..self }
+        Self { font: Some(font.clone()), ..self }
     }
 
     /// The same with its lines set another way.
@@ -102,13 +102,13 @@ impl Text {
     /// first line to the baseline of the last.
     #[track_caller]
     pub fn extent(&self, size: f32) -> Vec2 {
-        self.font.set(&self.block).extent * size
+        Font::set(self.font.as_ref(), &self.block).extent * size
     }
 
     /// Its glyphs at this size, in the order of reading. Spaces have none.
     #[track_caller]
     pub fn letters(&self, size: f32) -> Vec<Letter> {
-        let lettering = self.font.set(&self.block);
+        let lettering = Font::set(self.font.as_ref(), &self.block);
         let letter = |(path, origin): &(Path, Vec2)| {
             let middle = path.bounds().map(|[low, high]| low.midpoint(high))?;
             let centring =
@@ -126,7 +126,7 @@ impl Canvas {
     #[track_caller]
     pub fn text(&self, text: impl Into<Text>, at: Vec2, size: f32) -> Shape<'_> {
         let Text { font, block } = text.into();
-        let lettering: Arc<Lettering> = font.set(&block);
+        let lettering = Font::set(font.as_ref(), &block);
         self.lettering(lettering, Affine2::from_scale_angle_translation(Vec2::splat(size), 0.0, at))
     }
 }
