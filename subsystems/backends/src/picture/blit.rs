@@ -6,8 +6,10 @@ use wgpu::{LoadOp, RenderPass, RenderPipeline, TextureFormat, TextureView};
 
 use super::depth::DepthUse;
 use super::gpu::Gpu;
+use super::pipeline::Plan;
+use super::sheets::FORMAT;
 
-/// A fragment function of `blit.wgsl`. All but `Stretch` want a picture of the target's size.
+/// A fragment function of `blit.wgsl`. Those that do not resize want pictures of the target's size.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Blit {
     Stretch,
@@ -15,6 +17,11 @@ pub enum Blit {
     OverBlack,
     Premultiply,
     Grey,
+    Extend,
+    Halve,
+    Middle,
+    Add,
+    Multiply,
 }
 
 #[derive(Default)]
@@ -32,6 +39,20 @@ impl Blitter {
     ) {
         gpu.pass(to, None, LoadOp::Clear(wgpu::Color::TRANSPARENT), |pass| {
             self.draw(gpu, blit, from, pass, (format, 1, DepthUse::Absent));
+        });
+    }
+
+    /// Covers `to`, which has a sheet's format, with what a function makes of two pictures.
+    pub fn combine(
+        &mut self,
+        gpu: &Gpu,
+        blit: Blit,
+        [first, second]: [&TextureView; 2],
+        to: &TextureView,
+    ) {
+        gpu.pass(to, None, LoadOp::Clear(wgpu::Color::TRANSPARENT), |pass| {
+            pass.set_bind_group(1, &gpu.bind_picture(second, true), &[]);
+            self.draw(gpu, blit, first, pass, (FORMAT, 1, DepthUse::Absent));
         });
     }
 
@@ -58,33 +79,19 @@ fn pipeline(
     samples: u32,
     depth: DepthUse,
 ) -> RenderPipeline {
-    let module = &gpu.device.create_shader_module(wgpu::include_wgsl!("blit.wgsl"));
-    let fragment = match blit {
-        Blit::Stretch => "stretch",
-        Blit::Same => "same",
-        Blit::OverBlack => "over_black",
-        Blit::Premultiply => "premultiply",
-        Blit::Grey => "grey",
+    let (fragment, pictures) = match blit {
+        Blit::Stretch => ("stretch", 1),
+        Blit::Same => ("same", 1),
+        Blit::OverBlack => ("over_black", 1),
+        Blit::Premultiply => ("premultiply", 1),
+        Blit::Grey => ("grey", 1),
+        Blit::Extend => ("extend", 1),
+        Blit::Halve => ("halve", 1),
+        Blit::Middle => ("middle", 2),
+        Blit::Add => ("add", 2),
+        Blit::Multiply => ("multiply", 2),
     };
-    gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-        label: None,
-        layout: Some(&gpu.pipeline_layout(&[&gpu.picture_layout])),
-        vertex: wgpu::VertexState {
-            module,
-            entry_point: None,
-            compilation_options: Default::default(),
-            buffers: &[],
-        },
-        fragment: Some(wgpu::FragmentState {
-            module,
-            entry_point: Some(fragment),
-            compilation_options: Default::default(),
-            targets: &[Some(format.into())],
-        }),
-        primitive: Default::default(),
-        depth_stencil: depth.state(),
-        multisample: wgpu::MultisampleState { count: samples, ..Default::default() },
-        multiview_mask: None,
-        cache: None,
-    })
+    let groups = vec![&gpu.picture_layout; pictures];
+    let plain = Plan::new(include_str!("blit.wgsl"), &groups, format.into());
+    Plan { fragment: Some(fragment), samples, depth, ..plain }.build(&gpu.device)
 }

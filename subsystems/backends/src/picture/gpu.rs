@@ -8,6 +8,14 @@ use wgpu::{BindGroup, BindGroupLayout, BindingResource, BindingType, TextureView
 
 use super::PictureError;
 
+/// How pictures and their samplers are bound.
+pub const TEXTURE: BindingType = BindingType::Texture {
+    sample_type: wgpu::TextureSampleType::Float { filterable: true },
+    view_dimension: wgpu::TextureViewDimension::D2,
+    multisampled: false,
+};
+pub const SAMPLER: BindingType = BindingType::Sampler(wgpu::SamplerBindingType::Filtering);
+
 pub struct Gpu {
     pub adapter: wgpu::Adapter,
     pub device: wgpu::Device,
@@ -58,14 +66,8 @@ impl Gpu {
                 ..Default::default()
             })
         });
-        let texture = BindingType::Texture {
-            sample_type: wgpu::TextureSampleType::Float { filterable: true },
-            view_dimension: wgpu::TextureViewDimension::D2,
-            multisampled: false,
-        };
-        let sampler = BindingType::Sampler(wgpu::SamplerBindingType::Filtering);
         let picture_layout =
-            bind_layout(&device, wgpu::ShaderStages::VERTEX_FRAGMENT, [texture, sampler]);
+            bind_layout(&device, wgpu::ShaderStages::VERTEX_FRAGMENT, [TEXTURE, SAMPLER]);
         let uploaded = Cell::new(0);
         Ok(Self { adapter, device, queue, picture_layout, samplers, uploaded, failure })
     }
@@ -152,13 +154,6 @@ impl Gpu {
         self.bind(&self.picture_layout, [BindingResource::TextureView(view), sampler])
     }
 
-    pub fn pipeline_layout(&self, groups: &[&BindGroupLayout]) -> wgpu::PipelineLayout {
-        let bind_group_layouts = &groups.iter().copied().map(Some).collect::<Vec<_>>();
-        let descriptor =
-            wgpu::PipelineLayoutDescriptor { bind_group_layouts, ..Default::default() };
-        self.device.create_pipeline_layout(&descriptor)
-    }
-
     /// Draws in `view`, by way of `multisampled` if there is one, and sends that to the card.
     pub fn pass(
         &self,
@@ -199,6 +194,15 @@ impl Gpu {
         }));
         self.queue.submit([encoder.finish()]);
     }
+}
+
+/// One of a texture's mip levels.
+pub fn level_of(texture: &wgpu::Texture, level: u32) -> TextureView {
+    texture.create_view(&wgpu::TextureViewDescriptor {
+        base_mip_level: level,
+        mip_level_count: Some(1),
+        ..Default::default()
+    })
 }
 
 fn extent(size: UVec2) -> wgpu::Extent3d {

@@ -7,6 +7,7 @@ mod gpu;
 mod painter;
 mod pass;
 mod pictures;
+mod pipeline;
 mod presenter;
 mod projector;
 mod renderer;

@@ -5,7 +5,7 @@ use triveni_graphics::frame::{Picture, PixelValues, Pixels};
 use wgpu::{TextureFormat, TextureUsages, TextureView};
 
 use super::blit::{Blit, Blitter};
-use super::gpu::Gpu;
+use super::gpu::{Gpu, level_of};
 use super::painter::Painter;
 use super::sheets::FORMAT;
 
@@ -65,11 +65,7 @@ fn upload(gpu: &Gpu, blitter: &mut Blitter, pixels: &Pixels) -> TextureView {
     });
     let mut larger = raw.create_view(&Default::default());
     for level in 0..levels {
-        let view = texture.create_view(&wgpu::TextureViewDescriptor {
-            base_mip_level: level,
-            mip_level_count: Some(1),
-            ..Default::default()
-        });
+        let view = level_of(&texture, level);
         blitter.cover(gpu, if level == 0 { blit } else { Blit::Stretch }, &larger, &view, FORMAT);
         larger = view;
     }

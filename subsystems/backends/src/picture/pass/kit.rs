@@ -9,6 +9,7 @@ use wgpu::{BindGroup, BindGroupLayout, BlendComponent, BlendFactor, RenderPipeli
 use super::atlas::Atlas;
 use crate::picture::depth::DepthUse;
 use crate::picture::gpu::Gpu;
+use crate::picture::pipeline::Plan;
 use crate::picture::sheets::FORMAT;
 
 /// The size of each of group 0's blocks.
@@ -88,34 +89,16 @@ pub fn build(
     recipe: &Recipe,
     variant: Variant,
 ) -> RenderPipeline {
-    let bind_group_layouts = &groups.iter().copied().map(Some).collect::<Vec<_>>();
-    let layout = wgpu::PipelineLayoutDescriptor { bind_group_layouts, ..Default::default() };
-    let source = wgpu::ShaderSource::Wgsl(source.into());
-    let module = &device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source });
-    let constants = &[("has_pattern", f64::from(variant.has_pattern))];
-    let options = wgpu::PipelineCompilationOptions { constants, ..Default::default() };
     let target = wgpu::ColorTargetState { blend: Some(blending(variant.blend)), ..FORMAT.into() };
-    device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-        label: None,
-        layout: Some(&device.create_pipeline_layout(&layout)),
-        vertex: wgpu::VertexState {
-            module,
-            entry_point: None,
-            compilation_options: options.clone(),
-            buffers: recipe.buffers,
-        },
-        fragment: Some(wgpu::FragmentState {
-            module,
-            entry_point: None,
-            compilation_options: options,
-            targets: &[Some(target)],
-        }),
-        primitive: wgpu::PrimitiveState { topology: recipe.topology, ..Default::default() },
-        depth_stencil: variant.depth.state(),
-        multisample: wgpu::MultisampleState { count: variant.samples, ..Default::default() },
-        multiview_mask: None,
-        cache: None,
-    })
+    let plan = Plan {
+        constants: &[("has_pattern", f64::from(variant.has_pattern))],
+        buffers: recipe.buffers,
+        topology: recipe.topology,
+        samples: variant.samples,
+        depth: variant.depth,
+        ..Plan::new(source, groups, target)
+    };
+    plan.build(device)
 }
 
 /// Adding and multiplying leave the opacity alone, so light added on a transparent canvas is still

@@ -103,7 +103,7 @@ impl Painter {
         if used == paper.size || sheet.kind != triveni_graphics::frame::SheetKind::Window {
             return paper.view.clone();
         }
-        self.shaders.copies.middle(&self.gpu, &paper.view, used)
+        super::copies::middle(&self.gpu, &mut self.blitter, &paper.view, used)
     }
 
     /// The buffer that holds an array, which is uploaded the first time.

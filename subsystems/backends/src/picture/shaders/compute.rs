@@ -4,9 +4,10 @@ use triveni_graphics::frame::{Invocation, Program, Reading};
 use wgpu::{BufferUsages, ComputePipeline};
 
 use super::bind::Setting;
-use super::{Built, build, guarded, module, pipeline_layout};
+use super::{Built, build, guarded};
 use crate::picture::gpu::Gpu;
 use crate::picture::painter::Painter;
+use crate::picture::pipeline;
 
 /// Every card allows this many workgroups along an axis.
 const ROW: u32 = 1 << 15;
@@ -37,8 +38,8 @@ impl Painter {
         let make = |device: &wgpu::Device| {
             device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
                 label: None,
-                layout: Some(&pipeline_layout(device, layout)),
-                module: &module(device, &program.wgsl),
+                layout: Some(&pipeline::layout(device, &[layout])),
+                module: &pipeline::module(device, &program.wgsl),
                 entry_point: None,
                 compilation_options: Default::default(),
                 cache: None,

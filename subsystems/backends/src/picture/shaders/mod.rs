@@ -15,7 +15,7 @@ use wgpu::{
 };
 
 use super::cache::Cache;
-use super::gpu::Gpu;
+use super::gpu::{Gpu, SAMPLER, TEXTURE};
 use super::pass::Variant;
 pub use bind::Setting;
 
@@ -29,7 +29,7 @@ pub struct Shaders {
     arrays: Cache<Array, Result<Buffer, String>>,
     /// What each window with processors shows.
     fronts: Cache<Sheet, Option<Arc<Sheet>>>,
-    copies: copies::Copies,
+    pyramids: copies::Pyramids,
     /// One that clamps, and one that repeats.
     samplers: [wgpu::Sampler; 2],
     transparent: wgpu::TextureView,
@@ -67,7 +67,7 @@ impl Shaders {
             programs: Cache::default(),
             arrays: Cache::default(),
             fronts: Cache::default(),
-            copies: copies::Copies::default(),
+            pyramids: copies::Pyramids::default(),
             samplers,
             transparent: transparent.create_view(&Default::default()),
         }
@@ -86,7 +86,7 @@ impl Shaders {
         self.programs.sweep();
         self.arrays.sweep();
         self.fronts.sweep();
-        self.copies.sweep();
+        self.pyramids.sweep();
     }
 
     /// A program's pipeline for a purpose. `make` is given the layout of the program's own group.
@@ -117,16 +117,10 @@ impl Shaders {
 
 fn layout(gpu: &Gpu, program: &Program) -> BindGroupLayout {
     let buffer = |ty| BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None };
-    let sampler = BindingType::Sampler(wgpu::SamplerBindingType::Filtering);
-    let texture = BindingType::Texture {
-        sample_type: wgpu::TextureSampleType::Float { filterable: true },
-        view_dimension: wgpu::TextureViewDimension::D2,
-        multisampled: false,
-    };
     let given: [_; Program::FIRST_SLOT] =
-        [buffer(wgpu::BufferBindingType::Uniform), sampler, sampler, texture, texture];
+        [buffer(wgpu::BufferBindingType::Uniform), SAMPLER, SAMPLER, TEXTURE, TEXTURE];
     let slots = program.slots.iter().map(|slot| match *slot {
-        Slot::Picture => texture,
+        Slot::Picture => TEXTURE,
         Slot::Array { is_written } => {
             buffer(wgpu::BufferBindingType::Storage { read_only: !is_written })
         }
@@ -168,48 +162,4 @@ fn guarded<T>(device: &Device, work: impl FnOnce() -> T) -> Result<T, String> {
         }
         None => Ok(made),
     }
-}
-
-fn module(device: &Device, wgsl: &str) -> wgpu::ShaderModule {
-    let source = wgpu::ShaderSource::Wgsl(wgsl.into());
-    device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source })
-}
-
-fn pipeline_layout(device: &Device, group: &BindGroupLayout) -> wgpu::PipelineLayout {
-    let bind_group_layouts = &[Some(group)];
-    device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
-        bind_group_layouts,
-        ..Default::default()
-    })
-}
-
-/// A pipeline that draws triangles of its own making on a sheet.
-fn triangles(
-    device: &Device,
-    layout: &wgpu::PipelineLayout,
-    module: &wgpu::ShaderModule,
-    fragment: Option<&str>,
-    blend: Option<wgpu::BlendState>,
-) -> RenderPipeline {
-    device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-        label: None,
-        layout: Some(layout),
-        vertex: wgpu::VertexState {
-            module,
-            entry_point: None,
-            compilation_options: Default::default(),
-            buffers: &[],
-        },
-        fragment: Some(wgpu::FragmentState {
-            module,
-            entry_point: fragment,
-            compilation_options: Default::default(),
-            targets: &[Some(wgpu::ColorTargetState { blend, ..super::sheets::FORMAT.into() })],
-        }),
-        primitive: Default::default(),
-        depth_stencil: None,
-        multisample: Default::default(),
-        multiview_mask: None,
-        cache: None,
-    })
 }

@@ -6,11 +6,12 @@ use triveni_graphics::Blend;
 use triveni_graphics::frame::{Cover, Laying, Shading, Sheet};
 use wgpu::{BindGroup, LoadOp, RenderPass, RenderPipeline};
 
+use super::Purpose;
 use super::bind::Setting;
-use super::{Purpose, module, pipeline_layout, triangles};
 use crate::picture::blit::Blit;
 use crate::picture::painter::Painter;
 use crate::picture::pass::blending;
+use crate::picture::pipeline::Plan;
 use crate::picture::sheets::FORMAT;
 
 const EMPTY: LoadOp<wgpu::Color> = LoadOp::Clear(wgpu::Color::TRANSPARENT);
@@ -33,7 +34,7 @@ impl Painter {
             Setting::new(shading.sheet.size.as_vec2(), size.as_vec2() / 2.0, paper.scale);
         setting.previous = program.reads_previous.then(|| paper.view.clone());
         setting.canvas = match program.blurs {
-            true => Some(shaders.copies.pyramid(gpu, under, &below)),
+            true => Some(shaders.pyramids.of(gpu, blitter, under, &below)),
             false => is_read(under).then(|| below.clone()),
         };
         let ready = self.prepare(shading, setting, Purpose::Whole);
@@ -77,20 +78,15 @@ impl Painter {
         let program = &shading.call.program;
         let blend = if let Purpose::Spots(blend) = purpose { Some(blending(blend)) } else { None };
         let pipeline = self.shaders.pipeline(&self.gpu, program, purpose, |device, group| {
-            triangles(
-                device,
-                &pipeline_layout(device, group),
-                &module(device, &program.wgsl),
-                None,
-                blend,
-            )
+            let target = wgpu::ColorTargetState { blend, ..FORMAT.into() };
+            Plan::new(&program.wgsl, &[group], target).build(device)
         })?;
         (setting.transform, setting.blend) = (shading.transform, shading.blend);
         Some((pipeline, self.bind_shader(&shading.call, &setting)?))
     }
 
     pub fn lay(&mut self, Laying { sheets: [from, onto], blend, .. }: &Laying) {
-        let Self { gpu, blitter, sheets, shaders, .. } = self;
+        let Self { gpu, blitter, sheets, .. } = self;
         let size = sheets.paper(gpu, blitter, onto).size;
         let from = sheets.fit(gpu, blitter, from, size).view.clone();
         let paper = sheets.paper(gpu, blitter, onto);
@@ -98,8 +94,8 @@ impl Painter {
             Blend::Alpha => blitter.cover(gpu, Blit::Same, &from, &paper.view, FORMAT),
             Blend::Add | Blend::Multiply => {
                 let under = paper.turn_over(gpu);
-                let function = if *blend == Blend::Add { "add" } else { "multiply" };
-                shaders.copies.run(gpu, function, [&from, &under], &paper.view);
+                let blit = if *blend == Blend::Add { Blit::Add } else { Blit::Multiply };
+                blitter.combine(gpu, blit, [&from, &under], &paper.view);
             }
         }
     }
