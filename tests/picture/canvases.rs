@@ -1,5 +1,6 @@
 //! What canvases keep, and the order in which they are read and drawn on.
 
+use crate::space::{camera, plain};
 use crate::studio::*;
 
 fn square(side: f32) -> Vec2 {
@@ -94,7 +95,11 @@ fn scribble(window: Window) {
 
 #[test]
 fn merged_frames_leave_the_same_picture_as_those_drawn_one_by_one() {
-    let (mut each, mut merging) = (Studio::new(scribble), Studio::new(scribble));
+    merges_exactly(scribble);
+}
+
+fn merges_exactly(piece: fn(Window)) {
+    let (mut each, mut merging) = (Studio::new(piece), Studio::new(piece));
     let (mut made, mut kept) = (0, 0);
     for _ in 0..25 {
         let mut merged = merging.next_frame();
@@ -130,4 +135,64 @@ fn a_frame_with_too_many_passes_says_so_once() {
     });
     assert_eq!([studio.next_frame().steps.len(), studio.next_frame().steps.len()], [4096; 2]);
     assert_eq!(studio.log().matches("4096 passes; the rest are not drawn").count(), 1);
+}
+
+/// lavapipe stops at the largest 16-bit float, but other cards may go on to infinity.
+#[test]
+fn feedback_that_would_grow_for_ever_stays_far_from_infinity() {
+    let growths: [fn(&Window, &Canvas); 4] = [
+        |window, _| window.blend(Blend::Add).background(window.texture()),
+        |window, glow| window.blend(Blend::Multiply).background(glow),
+        |window, _| {
+            window.blend(Blend::Add).draw(&plain(200.0, WHITE).with_material(&window.texture()))
+        },
+        |window, _| {
+            let bright = "fn spot(index: u32) -> Spot { return Spot(vec2f(), 99.0, vec4f(vec3f(1.0), 0.0)); }";
+            window.blend(Blend::Multiply).spots(&Shader::new(bright).unwrap(), 30);
+        },
+    ];
+    for (which, grow) in growths.into_iter().enumerate() {
+        let mut studio = Studio::new(|window| {
+            let glow = Canvas::new(1, 1);
+            glow.blend(Blend::Add).background(Color::WHITE);
+            window.background(Color::WHITE);
+            (0..if which == 3 { 1 } else { 30 }).for_each(|_| grow(&window, &glow));
+            window.circle(vec2(20.0, 0.0), 10.0).fill(color(RED));
+            each_frame(move |frame| {
+                (0..4 * frame).for_each(|_| window.background(Color::BLACK.alpha(0.9)));
+            });
+        });
+        studio.after(1).has(&[(0, 0, WHITE), (20, 0, RED)]);
+        let faded = studio.after(1).at(0, 0);
+        assert!(faded[0] < 64, "growth {which} is {faded:?} at a ten-thousandth of its light");
+    }
+}
+
+/// Random drawing in space, with shaders that cover a canvas, read it, or read their own last result.
+fn scribble_in_space(window: Window) {
+    let paints =
+        ["vec4f(at.uv, phase(3.0), 1.0)", "canvas(at.uv + 0.1)", "previous(at.uv) * 0.9 + 0.05"]
+            .map(|it| {
+                Shader::new(&format!("fn paint(at: Pixel) -> vec4f {{ return {it}; }}")).unwrap()
+            });
+    let sheets = [(*window).clone(), Canvas::new(100, 100)];
+    sheets[1].process(&paints[1]);
+    each_frame(move |_| {
+        for _ in 0..random(0..9) {
+            let (on, other) = (&sheets[random(0..2usize)], &sheets[random(0..2usize)]);
+            let scene = on.through(&camera()).translate(Vec3::Z * random(-1.0..1.0));
+            let ink = Color::hsl(random(0.0..1.0), 1.0, 0.5);
+            match random(0..9) {
+                0 => on.background(ink.alpha(random(0.5..1.5))),
+                1..=3 => on.shade(&paints[random(0..3usize)]),
+                4 => scene.draw(&plain(30.0, WHITE).with_material(&other.texture())),
+                _ => scene.draw(&plain(random(10.0..60.0), WHITE).with_material(ink)),
+            }
+        }
+    });
+}
+
+#[test]
+fn merged_frames_keep_the_depth_that_outlasts_a_shader() {
+    merges_exactly(scribble_in_space);
 }

@@ -20,7 +20,11 @@ struct Pattern {
 const LINEAR = 0u;
 const RADIAL = 1u;
 
-override has_pattern: bool;
+// These are set by number, since a material may take their names.
+@id(0) override has_pattern: bool;
+// The most light that a mark can have: so much when it is clear, and so much more when it is opaque.
+@id(1) override clear_limit: f32;
+@id(2) override opaque_limit: f32;
 
 @group(0) @binding(0) var<uniform> view: View;
 @group(0) @binding(1) var<uniform> pattern: Pattern;
@@ -41,6 +45,14 @@ fn clip(place: vec2f) -> vec4f {
 fn light(color: vec4f) -> vec4f {
     let curved = pow((color.rgb + 0.055) / 1.055, vec3f(2.4));
     return vec4f(select(curved, color.rgb / 12.92, color.rgb <= vec3f(0.04045)), 1.0) * color.a;
+}
+
+// However often such a colour is blended in, a sheet's 16-bit floats stop short of infinity. Nothing
+// could fade that, and what covered it would be NaN.
+fn blendable(color: vec4f) -> vec4f {
+    let opacity = saturate(color.a);
+    let most = vec3f(clear_limit + opaque_limit * opacity);
+    return vec4f(clamp(color.rgb, -most, most), opacity);
 }
 
 fn stop_position(stop: u32) -> f32 {

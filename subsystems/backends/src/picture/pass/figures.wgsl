@@ -65,7 +65,7 @@ fn coverage(in: Fragment, own: vec2f, edge: vec3f) -> f32 {
 
 @fragment
 fn fragment(in: Fragment) -> @location(0) vec4f {
-    let color = in.color * pattern_at(in.position);
+    let color = in.color * blendable(pattern_at(in.position));
     let offset = from_centre(in.position) - in.place.xy;
     let own = vec2f(dot(in.inverse.xy, offset), dot(in.inverse.zw, offset));
     var covered = coverage(in, own, in.outer);

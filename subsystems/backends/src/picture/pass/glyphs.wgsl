@@ -24,5 +24,5 @@ fn vertex(
 @fragment
 fn fragment(in: Fragment) -> @location(0) vec4f {
     let coverage = textureLoad(page, vec2u(in.position.xy + in.shift), 0).r;
-    return in.color * pattern_at(in.position) * coverage;
+    return in.color * blendable(pattern_at(in.position)) * coverage;
 }

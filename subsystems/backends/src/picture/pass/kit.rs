@@ -90,8 +90,18 @@ pub fn build(
     variant: Variant,
 ) -> RenderPipeline {
     let target = wgpu::ColorTargetState { blend: Some(blending(variant.blend)), ..FORMAT.into() };
+    // Next to the largest 16-bit float, 65,504, adding less than 16 changes nothing.
+    let (clear_limit, opaque_limit) = match variant.blend {
+        Blend::Alpha => (15.0, 60_000.0),
+        Blend::Add => (15.0, 0.0),
+        Blend::Multiply => (0.0, 1.0),
+    };
     let plan = Plan {
-        constants: &[("has_pattern", f64::from(variant.has_pattern))],
+        constants: &[
+            ("0", f64::from(variant.has_pattern)),
+            ("1", clear_limit),
+            ("2", opaque_limit),
+        ],
         buffers: recipe.buffers,
         topology: recipe.topology,
         samples: variant.samples,

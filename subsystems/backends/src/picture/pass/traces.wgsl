@@ -12,5 +12,5 @@ fn vertex(@location(0) place: vec2f, @location(1) color: vec4f) -> Fragment {
 
 @fragment
 fn fragment(in: Fragment) -> @location(0) vec4f {
-    return in.color * pattern_at(in.position);
+    return in.color * blendable(pattern_at(in.position));
 }

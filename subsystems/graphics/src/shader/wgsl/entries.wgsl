@@ -15,8 +15,8 @@ const triveni_FAR = 0x4b189680u;
 
 // However often such a colour is blended in, a sheet's 16-bit floats stop short of infinity.
 fn triveni_blendable(color: vec4f) -> vec4f {
-    let most = select(15.0, 1.0, triveni_block.blend == triveni_MULTIPLY);
-    return clamp(triveni_finite(color), vec4f(0.0), vec4f(vec3f(most), 1.0));
+    let own = clamp(triveni_finite(color), vec4f(0.0), vec4f(vec3f(15.0), 1.0));
+    return select(own, min(own, vec4f(own.a)), triveni_block.blend == triveni_MULTIPLY);
 }
 
 // Paint

@@ -159,6 +159,6 @@ fn mesh_fragment(in: MeshFragment, @builtin(front_facing) is_anticlockwise: bool
     if all(shaded == vec4f(0.0)) {
         discard;
     }
-    return shaded;
+    return blendable(shaded);
 }
 
