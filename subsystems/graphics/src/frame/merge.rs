@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Cover, Depth, Frame, Laying, Pass, Sheet, Step};
+use super::{Cover, Frame, Laying, Pass, Sheet, Step};
 use crate::Blend;
 
 impl Frame {
@@ -87,21 +87,16 @@ impl Step {
     }
 }
 
-/// Drops each step whose sheet is covered before anything reads it.
+/// Drops each step whose sheet is covered before anything reads it. Depth needs no care: a step that
+/// covers a sheet without reading it also ends its depth.
 fn drop_covered(steps: &mut Vec<Step>) {
     let mut covered: Vec<*const Sheet> = Vec::new();
-    // The sheets whose depth a later pass goes on from. That may outlast their colours.
-    let mut deep: Vec<*const Sheet> = Vec::new();
     steps.reverse();
     steps.retain(|step| {
         let Effect { changes, covers, reads } = step.effect();
         let changes = changes.map(Arc::as_ptr);
-        if changes.is_some_and(|sheet| covered.contains(&sheet) && !deep.contains(&sheet)) {
+        if changes.is_some_and(|sheet| covered.contains(&sheet)) {
             return false;
-        }
-        if let Some(Pass { sheet, depth: Some(depth), .. }) = step.as_pass() {
-            deep.retain(|&other| other != Arc::as_ptr(sheet));
-            deep.extend((*depth == Depth::Kept).then_some(Arc::as_ptr(sheet)));
         }
         covered.extend(changes.filter(|_| covers));
         covered.retain(|&sheet| reads.iter().all(|read| Arc::as_ptr(read) != sheet));
