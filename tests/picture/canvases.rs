@@ -196,3 +196,13 @@ fn scribble_in_space(window: Window) {
 fn merged_frames_keep_the_depth_that_outlasts_a_shader() {
     merges_exactly(scribble_in_space);
 }
+
+#[test]
+fn a_second_window_that_would_outgrow_the_card_gets_fewer_pixels() {
+    let mut studio = Studio::scaled(4.0, |window| {
+        let strip = Window::new("strip", 16_384, 1);
+        strip.background(color(GREEN));
+        window.background(strip.texture());
+    });
+    studio.after(1).has(&[(0, 0, GREEN)]);
+}

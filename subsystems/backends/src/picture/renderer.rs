@@ -43,9 +43,12 @@ impl Renderer {
 
     /// Draws a frame over those before it.
     pub fn draw(&mut self, frame: &Frame) -> Result<(), PictureError> {
-        let mut scale = 1.0;
+        let mut scale = 1f32;
+        let most = self.painter.gpu.device.limits().max_texture_dimension_2d as f32;
         self.painter.paint(frame, |pane| {
             if pane.number != frame.windows[0].number {
+                // It is not in the picture, so being too large for the card must not end that.
+                let scale = scale.min(most / pane.sheet.size.max_element() as f32);
                 return (pane.sheet.size.as_vec2() * scale).round().as_uvec2().max(UVec2::ONE);
             }
             self.shown = Some(pane.sheet.clone());
