@@ -111,6 +111,16 @@ fn gltf_keeps_its_places_colours_and_textures_in_each_of_its_forms() {
     }
 }
 
+#[test]
+fn a_nodes_children_keep_their_order() {
+    let (folder, mut scene) = (folder(), scene());
+    std::fs::write(folder.path().join("square.bin"), square()).unwrap();
+    let child = |z| json!({"mesh": 1, "translation": [0, 0, z]});
+    scene["nodes"] = json!([{"children": [1, 2, 3]}, child(1), child(2), child(3)]);
+    let model = load(&folder, "a.gltf", scene.to_string()).unwrap();
+    assert!(model.meshes.iter().map(|mesh| mesh.vertices()[0].position.z).eq([1.0, 2.0, 3.0]));
+}
+
 const OBJ: &[u8] = b"\xEF\xBB\xBF# caf\xE9\r\nmtllib its paints.mtl\r\n\
     v -36 -36 0\r\nv 36 -36 0\r\nv 36 36 0\r\nv -36 36 0\r\nvt 0 0\r\nvt 1 0\r\nvt 1 1\r\nvt 0 1\r\nvn 0 0 1\r\n\
     usemtl glass\r\nv 40 -9 1\r\nv 50 -9 1\r\nv 45 20 1\r\nf -3 -2 -1\r\n\

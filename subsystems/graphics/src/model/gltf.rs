@@ -37,7 +37,9 @@ pub fn read(bytes: &[u8], beside: &mut Beside<'_>, parts: &mut Parts) -> Result<
                 parts.add(mesh)?;
             }
         }
+        let first_child = waiting.len();
         waiting.extend(node.children().map(|child| (child, transform)));
+        waiting[first_child..].reverse();
     }
     Ok(())
 }
