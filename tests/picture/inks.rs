@@ -114,3 +114,15 @@ fn light_adds_and_filters_multiply() {
     .has(&[(-25, 40, WHITE), (25, 40, BLUE), (25, 20, WHITE)])
     .has(&[(-25, 0, GREEN), (25, 0, BLACK), (-25, -30, [255, 188, 0])]);
 }
+
+#[test]
+fn only_an_opaque_image_as_a_background_lets_earlier_frames_go() {
+    let merged_weight = |image: Image| {
+        let texture = Texture::new(&image);
+        let mut studio = Studio::new(|window| each_frame(move |_| window.background(&texture)));
+        let mut frame = studio.next_frame();
+        (0..4).for_each(|_| frame.merge(studio.next_frame()));
+        frame.weight()
+    };
+    assert_eq!([Image::new(RED.to_vec(), 1, 1, 3).unwrap(), quarters()].map(merged_weight), [1, 5]);
+}

@@ -164,7 +164,7 @@ fn odd_text_and_odd_sizes_harm_nothing() {
     })
     .has_area(0.0, 0.0);
     assert_eq!(Text::new("é".repeat(100_000)).letters(1.0).len(), Text::MAX_BYTES / 2 + 1);
-    // Far larger than the window, by the rasteriser and as a path.
+    // Far larger than the window.
     for size in [5e3, 1e6] {
         shot(|on| _ = on.text("I", vec2(STEM.x * size / 2.0, 0.0), size).fill(INK))
             .has(&[(-40, 0, BLACK), (45, 45, WHITE)]);
@@ -181,8 +181,8 @@ fn glyphs_are_uploaded_once_and_survive_a_full_atlas() {
             window.background(Color::BLACK);
             draw(&window);
             // These take several pages, in the middle of the pass.
-            for size in (200..260).filter(|_| frame == 3) {
-                window.text("W", Vec2::ZERO, size as f32).fill(INK.alpha(0.0));
+            for size in (1000..1280).filter(|_| frame == 3) {
+                window.text("W", Vec2::ZERO, size as f32 / 10.0).fill(INK.alpha(0.0));
             }
             draw(&window);
         });
@@ -194,4 +194,11 @@ fn glyphs_are_uploaded_once_and_survive_a_full_atlas() {
     assert!(
         studio.after(1).pixels() == first.pixels() && studio.renderer.uploaded_bytes() > 2 << 20
     );
+}
+
+#[test]
+fn large_text_is_drawn_as_paths_and_takes_no_room_in_the_atlas() {
+    let mut studio = Studio::new(|on| _ = on.scale(4.0).text("I", Vec2::ZERO, 33.0).fill(INK));
+    studio.after(1).has_area(STEM.element_product() * 132.0 * 132.0, 0.03);
+    assert_eq!(studio.renderer.uploaded_bytes(), 0);
 }

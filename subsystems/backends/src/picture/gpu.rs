@@ -41,8 +41,12 @@ impl Gpu {
         instance: &wgpu::Instance,
         surface: Option<&wgpu::Surface<'_>>,
     ) -> Result<Self, PictureError> {
-        let options =
-            wgpu::RequestAdapterOptions { compatible_surface: surface, ..Default::default() };
+        let options = wgpu::RequestAdapterOptions {
+            compatible_surface: surface,
+            power_preference: wgpu::PowerPreference::from_env()
+                .unwrap_or(wgpu::PowerPreference::HighPerformance),
+            ..Default::default()
+        };
         let adapter = pollster::block_on(instance.request_adapter(&options))
             .map_err(|_| PictureError::NoDriver("no Vulkan, Metal or DirectX 12 adapter".into()))?;
         let descriptor =

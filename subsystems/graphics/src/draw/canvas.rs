@@ -132,17 +132,17 @@ impl Canvas {
     #[track_caller]
     pub fn background(&self, ink: impl Into<Ink>) {
         let ink = ink.into();
-        // Clearing tells whoever merges frames that nothing earlier shows.
-        if self.blend == Blend::Alpha && ink.is_opaque() {
-            self.replace(ink.plain().unwrap_or(Color::BLACK));
-            if ink.plain().is_some() {
-                return;
+        self.at_home(move |canvas, here| {
+            // Clearing tells whoever merges frames that nothing earlier shows.
+            if canvas.blend == Blend::Alpha && ink.is_opaque() {
+                canvas.replace(ink.plain().unwrap_or(Color::BLACK));
+                if ink.plain().is_some() {
+                    return;
+                }
             }
-        }
-        self.at_home(|canvas, here| {
             here.local(|stage: &mut Stage| stage.flatten(&canvas.board.sheet));
+            Self { transform: Affine2::IDENTITY, ..canvas.clone() }.flood(ink);
         });
-        Self { transform: Affine2::IDENTITY, ..self.clone() }.flood(ink);
     }
 
     /// Makes it transparent again. A window shows that as black.

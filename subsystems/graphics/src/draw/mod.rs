@@ -12,6 +12,8 @@ pub use ink::{Gradient, Ink};
 pub(crate) use lettering::Lettering;
 pub use path::Path;
 pub use shape::{Cap, Join, Shape};
+#[cfg(feature = "picture")]
+pub(crate) use texture::Still;
 pub use texture::{Feed, Texture};
 
 use glam::Vec2;

@@ -259,7 +259,9 @@ impl Shape<'_> {
     #[track_caller]
     fn trace(&self, ink: Ink, width: Option<f32>) {
         let is_near = |&bounds: &[Vec2; 2]| self.canvas.reaches(bounds, width.unwrap_or(0.0));
-        if let (Outline::Text(lettering, placing), None) = (&self.outline, width) {
+        if let (Outline::Text(lettering, placing), None) = (&self.outline, width)
+            && is_small(self.canvas.transform * *placing)
+        {
             let Some(bounds) = lettering.bounds(*placing).filter(is_near) else { return };
             let glyphs = lettering.glyphs(self.canvas.transform * *placing, ink.color);
             return self.canvas.paint(Form::Glyphs(glyphs), ink, bounds);
@@ -274,6 +276,11 @@ impl Shape<'_> {
         };
         self.canvas.paint(Form::Traces(vec![trace]), ink, bounds);
     }
+}
+
+/// Whether text under this transform is worth keeping as pixels. Larger letters cost less as triangles.
+fn is_small(transform: Affine2) -> bool {
+    transform.x_axis.length().max(transform.y_axis.length()) <= 128.0
 }
 
 impl Outline {

@@ -8,7 +8,7 @@ use triveni_kakshya::containers::Image;
 use triveni_vruta::{Address, Disposal, DomainContext, GRAPHICS, Runtime, SwapCell};
 
 use crate::Color;
-use crate::frame::{Picture, Pixels};
+use crate::frame::{Picture, PixelValues, Pixels};
 
 /// Where a texture's picture comes from.
 #[doc(hidden)]
@@ -23,13 +23,33 @@ pub trait Feed: Send + Sync + 'static {
     }
 }
 
-impl Feed for Arc<Pixels> {
+/// A picture that does not change.
+pub(crate) struct Still {
+    pixels: Arc<Pixels>,
+    is_opaque: bool,
+}
+
+impl Still {
+    pub fn new(pixels: Pixels) -> Self {
+        let is_opaque = match &pixels.values {
+            PixelValues::Srgb(colors) => colors.iter().all(|&[.., alpha]| alpha == 255),
+            PixelValues::Levels(_) => true,
+        };
+        Self { pixels: Arc::new(pixels), is_opaque }
+    }
+}
+
+impl Feed for Still {
     fn size(&self) -> UVec2 {
-        self.size
+        self.pixels.size
     }
 
     fn picture(&self, _: &DomainContext) -> Picture {
-        Picture::Pixels(self.clone())
+        Picture::Pixels(self.pixels.clone())
+    }
+
+    fn is_opaque(&self) -> bool {
+        self.is_opaque
     }
 }
 
@@ -56,7 +76,7 @@ pub struct Texture {
 impl Texture {
     /// A copy of an image, at 8 bits a channel.
     pub fn new(image: &Image) -> Self {
-        Self::fed_by(Arc::new(Pixels::from(image)))
+        Self::fed_by(Still::new(Pixels::from(image)))
     }
 
     #[doc(hidden)]
@@ -70,7 +90,7 @@ impl Texture {
     pub fn set(&self, image: Image) {
         let feed = self.feed.clone();
         Address::of_tasks(Runtime::current("Texture::set"), GRAPHICS.tasks())
-            .edit(move |_| feed.store(Box::new(Arc::new(Pixels::from(&image)))));
+            .edit(move |_| feed.store(Box::new(Still::new(Pixels::from(&image)))));
     }
 
     /// Its width and height, in pixels.

@@ -2,13 +2,13 @@
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use glam::UVec2;
 use triveni_vruta::{LogLevel, log};
 
 use super::Failure;
 use crate::Texture;
+use crate::draw::Still;
 use crate::frame::{PixelValues, Pixels};
 
 const MAX_BYTES: usize = 1 << 30;
@@ -77,5 +77,5 @@ fn decode(bytes: &[u8], opacity: Opacity) -> Result<Texture, image::ImageError> 
         Opacity::CutAt(level) => [r, g, b, if a >= level { 255 } else { 0 }],
     };
     let values = PixelValues::Srgb(image.pixels().map(pixel).collect());
-    Ok(Texture::fed_by(Arc::new(Pixels { size: UVec2::from(image.dimensions()), values })))
+    Ok(Texture::fed_by(Still::new(Pixels { size: UVec2::from(image.dimensions()), values })))
 }
