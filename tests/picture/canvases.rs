@@ -206,3 +206,19 @@ fn a_second_window_that_would_outgrow_the_card_gets_fewer_pixels() {
     });
     studio.after(1).has(&[(0, 0, GREEN)]);
 }
+
+#[test]
+fn a_window_is_an_ink_and_any_canvas_covers_a_mesh() {
+    shot(|window| {
+        let canvas = Canvas::new(10, 10);
+        canvas.background(color(GREEN));
+        window.background(color(RED));
+        window.rect(vec2(-25.0, 0.0), vec2(50.0, 100.0)).fill(color(BLUE));
+        let scene = window.through(&Camera::flat(&window)).lights([Light::ambient(Color::WHITE)]);
+        let cube = Mesh::cuboid(Vec3::splat(20.0));
+        scene.translate(vec3(30.0, 30.0, 0.0)).draw(&cube.with_material(&window));
+        scene.translate(vec3(-30.0, 30.0, 0.0)).draw(&cube.with_material(&canvas));
+        window.rect(vec2(30.0, -30.0), square(20.0)).fill(&window);
+    })
+    .has(&[(25, 30, BLUE), (35, 30, RED), (-30, 30, GREEN), (25, -30, BLUE), (35, -30, RED)]);
+}

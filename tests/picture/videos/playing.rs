@@ -124,3 +124,17 @@ fn more_videos_than_are_kept_open_take_turns_and_keep_their_own_places() {
     });
     assert_eq!(numbers(&mut studio, 10), [0, 1, 2, 3, 4, 5, 6, 7, 0, 1]);
 }
+
+#[test]
+fn it_binds_to_a_shader_and_covers_a_mesh() {
+    let clip = Clip::new("a.mp4", "-f lavfi -i color=white:s=16x16:d=0.1");
+    let video = clip.open();
+    shot(|window| {
+        let green = "var film: texture_2d<f32>;
+            fn paint(at: Pixel) -> vec3f { return sample(film, at.uv).rgb * vec3f(0.0, 1.0, 0.0); }";
+        window.shade(&Shader::new(green).unwrap().bind("film", &video).unwrap());
+        let scene = window.through(&Camera::flat(&window)).lights([Light::ambient(color(RED))]);
+        scene.draw(&Mesh::cuboid(Vec3::splat(20.0)).with_material(&video));
+    })
+    .has(&[(0, 0, RED), (30, 0, GREEN)]);
+}

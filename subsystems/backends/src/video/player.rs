@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use glam::{UVec2, Vec2};
 use triveni_graphics::frame::{Footage, Picture, Playhead};
-use triveni_graphics::{Feed, Ink, Texture};
+use triveni_graphics::{Feed, Ink, Material, Texture, Uniform};
 use triveni_kakshya::containers::Sound;
 use triveni_vruta::{Address, Disposal, DomainContext, GRAPHICS, Runtime, SwapCell};
 
@@ -197,6 +197,18 @@ impl From<&Video> for Texture {
 }
 
 impl From<&Video> for Ink {
+    fn from(video: &Video) -> Self {
+        video.texture().into()
+    }
+}
+
+impl From<&Video> for Material {
+    fn from(video: &Video) -> Self {
+        video.texture().into()
+    }
+}
+
+impl From<&Video> for Uniform {
     fn from(video: &Video) -> Self {
         video.texture().into()
     }

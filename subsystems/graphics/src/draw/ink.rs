@@ -6,8 +6,8 @@ use glam::{Affine2, Vec2, vec2};
 use triveni_vruta::DomainContext;
 
 use super::{Canvas, Texture};
-use crate::Color;
 use crate::frame::{Pattern, Source};
+use crate::{Color, Window};
 
 /// A [`Color`], a [`Gradient`], a [`Texture`] or a [`Canvas`]: any of them can paint any shape. A
 /// picture is stretched over the upright rectangle that holds the shape.
@@ -165,5 +165,11 @@ impl From<&Texture> for Ink {
 impl From<&Canvas> for Ink {
     fn from(canvas: &Canvas) -> Self {
         canvas.texture().into()
+    }
+}
+
+impl From<&Window> for Ink {
+    fn from(window: &Window) -> Self {
+        window.texture().into()
     }
 }

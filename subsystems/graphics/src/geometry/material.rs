@@ -1,8 +1,8 @@
 //! How a mesh takes light.
 
-use crate::{Color, Texture};
+use crate::{Canvas, Color, Texture, Window};
 
-/// What a [`Mesh`](crate::Mesh) is made of. A colour or a texture converts into a lit one.
+/// What a [`Mesh`](crate::Mesh) is made of. A colour, a texture or a canvas converts into a lit one.
 ///
 /// Its colour, its texture and the vertices' colours are multiplied together. Both sides of a triangle
 /// are drawn.
@@ -89,6 +89,24 @@ impl From<Color> for Material {
 impl From<&Texture> for Material {
     fn from(texture: &Texture) -> Self {
         Self::default().texture(texture)
+    }
+}
+
+impl From<Texture> for Material {
+    fn from(texture: Texture) -> Self {
+        Self::from(&texture)
+    }
+}
+
+impl From<&Canvas> for Material {
+    fn from(canvas: &Canvas) -> Self {
+        canvas.texture().into()
+    }
+}
+
+impl From<&Window> for Material {
+    fn from(window: &Window) -> Self {
+        window.texture().into()
     }
 }
 
