@@ -132,6 +132,23 @@ fn nodes_processors_and_showings_end_with_their_scope_or_when_stopped() {
 }
 
 #[test]
+fn a_shown_colour_goes_under_what_tasks_draw_from_its_first_frame() {
+    let mut studio = Studio::new(|window| {
+        window.show(&color(BLUE));
+        window.show(&dot(0.0));
+        each_frame(move |frame| {
+            if frame == 1 {
+                window.show(&color(GREEN));
+            }
+            window.circle(Vec2::ZERO, 20.0).fill(color(RED));
+        });
+    });
+    for background in [BLUE, GREEN, GREEN] {
+        studio.after(1).has(&[(0, 0, WHITE), (10, 0, RED), (40, 0, background)]);
+    }
+}
+
+#[test]
 fn a_node_is_freed_once_nothing_holds_or_shows_it() {
     #[derive(Clone)]
     struct Own(#[expect(dead_code, reason = "it is only counted")] Arc<()>);

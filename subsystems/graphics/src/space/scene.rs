@@ -54,6 +54,12 @@ pub trait Drawable {
     fn is_over(&self) -> bool {
         false
     }
+
+    /// Whether, when shown, it goes under what tasks draw.
+    #[doc(hidden)]
+    fn is_background(&self) -> bool {
+        false
+    }
 }
 
 impl Canvas {
@@ -64,6 +70,7 @@ impl Canvas {
     }
 
     /// Draws geometry flat: its x and y are the canvas's, and what is later covers what is earlier.
+    /// That holds for a mesh's own triangles too, so draw a solid through [`Camera::flat`].
     #[track_caller]
     pub fn draw(&self, thing: &impl Drawable) {
         thing.draw_in(&self.flat());
