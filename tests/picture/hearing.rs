@@ -164,3 +164,20 @@ fn a_texture_is_made_once_a_frame_however_many_shapes_it_fills() {
     };
     assert_eq!([uploaded(1), uploaded(20)], [3 * 4 * (500 * 256 + 64); 2]);
 }
+
+#[test]
+fn a_wrong_count_is_named_at_the_line_that_asked() {
+    let mut studio = Studio::new(|_| {
+        for ask in 0..3 {
+            let heard = Analyser::new(sine(220.0));
+            each_frame(move |_| match ask {
+                0 => drop(heard.samples(0)),
+                1 => drop(heard.spectrum(0)),
+                _ => drop(heard.bands(0)),
+            });
+        }
+    });
+    studio.next_frame();
+    let log = studio.log();
+    assert_eq!(log.matches(concat!("values, not 0 (at ", file!())).count(), 3, "{log}");
+}

@@ -63,9 +63,8 @@ impl Analyser {
     /// Here and in the other methods, unless the count is from 1 to 65,536.
     #[track_caller]
     pub fn samples(&self, count: usize) -> Vec<f32> {
-        DomainContext::current("an analyser", |here| {
-            self.0.trail.before(self.end(here), checked(count))
-        })
+        let count = checked(count);
+        DomainContext::current("an analyser", |here| self.0.trail.before(self.end(here), count))
     }
 
     /// The root mean square of the last 50 ms.
@@ -80,18 +79,16 @@ impl Analyser {
     /// Hann window; a power of two is quickest.
     #[track_caller]
     pub fn spectrum(&self, bins: usize) -> Vec<f32> {
-        DomainContext::current("an analyser", |here| {
-            self.spectrum_at(here, self.end(here), checked(bins))
-        })
+        let bins = checked(bins);
+        DomainContext::current("an analyser", |here| self.spectrum_at(here, self.end(here), bins))
     }
 
     /// The spectrum as the ear and the eye want it: bands of equal musical width from 40 Hz to 16 kHz,
     /// each from 0 at -80 dB to 1 at full scale. It is taken from about the last 40 ms.
     #[track_caller]
     pub fn bands(&self, count: usize) -> Vec<f32> {
-        DomainContext::current("an analyser", |here| {
-            self.bands_at(here, self.end(here), checked(count))
-        })
+        let count = checked(count);
+        DomainContext::current("an analyser", |here| self.bands_at(here, self.end(here), count))
     }
 
     /// The first sample after those that are looked at.
