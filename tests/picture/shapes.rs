@@ -168,6 +168,7 @@ fn nan_and_huge_numbers_draw_nothing_and_harm_nothing() {
             on.polyline([fine, -fine]).stroke(INK, bad);
         }
         on.arc(Vec2::ZERO, 10.0, 0.0..f32::NAN).fill(INK);
+        on.rounded_rect(Vec2::ZERO, vec2(60.0, 60.0), f32::NAN).fill(INK).stroke(INK, 2.0);
         on.polyline([]).fill(INK).stroke(INK, 1.0);
         on.circle(Vec2::ZERO, 40.0).fill(Color::rgb(f32::NAN, -1.0, 0.0).alpha(f32::NAN));
         on.rect(Vec2::ZERO, vec2(10.0, 10.0)).fill(Color::rgb(f32::NAN, 7.0, -1.0));

@@ -91,7 +91,8 @@ impl Canvas {
     /// An upright rectangle whose corners have this radius.
     #[must_use = "a shape is drawn by `.fill(..)` or `.stroke(..)`"]
     pub fn rounded_rect(&self, centre: Vec2, size: Vec2, radius: f32) -> Shape<'_> {
-        let half = size.abs() / 2.0;
+        // `max` would turn a NaN into square corners.
+        let half = if radius.is_nan() { Vec2::NAN } else { size.abs() / 2.0 };
         self.shape(Outline::Rect { centre, half, corner: radius.max(0.0).min(half.min_element()) })
     }
 
