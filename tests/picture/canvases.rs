@@ -144,7 +144,7 @@ fn feedback_that_would_grow_for_ever_stays_far_from_infinity() {
         |window, _| window.blend(Blend::Add).background(window.texture()),
         |window, glow| window.blend(Blend::Multiply).background(glow),
         |window, _| {
-            window.blend(Blend::Add).draw(&plain(200.0, WHITE).with_material(&window.texture()))
+            window.blend(Blend::Add).draw(&plain(200.0, WHITE).with_material(window.texture()))
         },
         |window, _| {
             let bright = "fn spot(index: u32) -> Spot { return Spot(vec2f(), 99.0, vec4f(vec3f(1.0), 0.0)); }";
@@ -185,7 +185,7 @@ fn scribble_in_space(window: Window) {
             match random(0..9) {
                 0 => on.background(ink.alpha(random(0.5..1.5))),
                 1..=3 => on.shade(&paints[random(0..3usize)]),
-                4 => scene.draw(&plain(30.0, WHITE).with_material(&other.texture())),
+                4 => scene.draw(&plain(30.0, WHITE).with_material(other.texture())),
                 _ => scene.draw(&plain(random(10.0..60.0), WHITE).with_material(ink)),
             }
         }
