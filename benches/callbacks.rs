@@ -2,6 +2,7 @@
 //!
 //! The piece is rendered several times, and is the same each time. So the least that a callback ever
 //! took is its own cost, without whatever else the machine was doing; both spreads are printed.
+//! A loop that always does the same work is timed between the callbacks, to show the machine's own spread.
 
 use std::hint::black_box;
 use std::time::Instant;
@@ -23,14 +24,20 @@ async fn grains() {
     }
 }
 
-fn microseconds() -> Result<Vec<f64>> {
+fn timed(work: impl FnOnce(Instant)) -> f64 {
+    let began = Instant::now();
+    work(began);
+    began.elapsed().as_secs_f64() * 1e6
+}
+
+/// The times of the callbacks, and of the loop.
+fn microseconds() -> Result<(Vec<f64>, Vec<f64>)> {
     let mut engine = Engine::new(Settings::default())?;
     engine.enter(|| spawn(AUDIO, grains()));
     let (mut parts, mut block) = (engine.split(), [0.0; 2 * 256]);
     let callback = |_| {
-        let began = Instant::now();
-        parts.audio.process(black_box(&mut block), began);
-        began.elapsed().as_secs_f64() * 1e6
+        let ours = timed(|began| parts.audio.process(black_box(&mut block), began));
+        (ours, timed(|_| (0..100_000u32).for_each(|n| _ = black_box(n))))
     };
     Ok((0..CALLBACKS).map(callback).collect())
 }
@@ -42,9 +49,11 @@ fn row(name: &str, mut times: Vec<f64>) {
 }
 
 fn main() -> Result<()> {
-    let runs = (0..RUNS).map(|_| microseconds()).collect::<Result<Vec<_>>>()?;
+    let (runs, loops): (Vec<_>, Vec<_>) =
+        (0..RUNS).map(|_| microseconds()).collect::<Result<_>>()?;
     println!("| Callbacks | Median | 99.9th percentile | Ratio |\n|---|---|---|---|");
     row("All, by the wall clock", runs.concat());
+    row("A constant loop, by the wall clock", loops.concat());
     let least = |callback| runs.iter().map(|run: &Vec<f64>| run[callback]).fold(f64::MAX, f64::min);
     row("Each one's least of five runs", (0..CALLBACKS).map(least).collect());
     Ok(())

@@ -19,8 +19,8 @@ from peers.voices import BLOCK, CHANNELS
 RUNS = 5
 WORKLOADS = ["sines", "subtractive", "modal", "grains", "tasks", "fm", "samples", "clean_samples", "plucks", "shapes"]
 IN_FUNDSP = ["sines", "subtractive", "fm"]
-# The engines' units differ in gain, but not by this many decibels.
-LEVELS_WITHIN = 12
+# How many decibels a twin's level may be off: little, unless the engines' filters differ in gain.
+LEVELS_WITHIN = {"subtractive": 12, "modal": 7, "plucks": 4, "shapes": 3}
 
 
 def cpu_seconds(command):
@@ -60,7 +60,7 @@ def row(built, workload, scratch):
     runs = [{name: cpu_seconds(command) for name, command in engines.items() if command} for _ in range(RUNS)]
     best = {name: min(run[name] for run in runs) for name in runs[0]}
     for name in best:
-        if workload != "tasks" and abs(level(wav[name]) - level(wav["Triveni"])) > LEVELS_WITHIN:
+        if workload != "tasks" and abs(level(wav[name]) - level(wav["Triveni"])) > LEVELS_WITHIN.get(workload, 0.5):
             sys.exit(f"{workload} is at {level(wav[name]):.0f} dB in {name}, and {level(wav['Triveni']):.0f} dB in Triveni")
     ours = best.pop("Triveni")
     cells = [f"{best[name]:.2f} ({best[name] / ours:.1f}×)" if name in best else "" for name in list(engines)[1:]]
