@@ -53,7 +53,7 @@ impl Renderer {
             }
             self.shown = Some(pane.sheet.clone());
             let size = *self.size.get_or_insert(pane.sheet.size);
-            scale = (size.as_vec2() / pane.sheet.size.as_vec2()).min_element();
+            scale = pane.sheet.scale_in(size);
             size
         })?;
         self.wait()?;

@@ -29,7 +29,7 @@ pub struct Paper {
 
 impl Paper {
     fn new(gpu: &Gpu, sheet: &Sheet, size: UVec2) -> Self {
-        let scale = (size.as_vec2() / sheet.size.as_vec2()).min_element();
+        let scale = sheet.scale_in(size);
         Self {
             view: blank(gpu, size, 1),
             size,

@@ -124,13 +124,10 @@ impl Path {
     /// The corners of an upright rectangle that holds its points, unless it has none or one is not finite.
     pub(crate) fn bounds(&self) -> Option<[Vec2; 2]> {
         let mut points = self.verbs.iter().flat_map(Verb::points);
-        points.try_fold([*self.first()?; 2], |[low, high], &point| {
+        let first = *points.clone().next()?;
+        points.try_fold([first; 2], |[low, high], &point| {
             point.is_finite().then(|| [low.min(point), high.max(point)])
         })
-    }
-
-    fn first(&self) -> Option<&Vec2> {
-        if let Verb::Move(point) = self.verbs.first()? { Some(point) } else { None }
     }
 
     /// Makes sure that a part is open: at `otherwise` in an empty path, and after a close at its start.

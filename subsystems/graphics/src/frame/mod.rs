@@ -127,6 +127,13 @@ impl Frame {
     }
 }
 
+impl Sheet {
+    /// Real pixels per logical pixel, when it has this many: the most at which the whole piece fits.
+    pub fn scale_in(&self, pixels: UVec2) -> f32 {
+        (pixels.as_vec2() / self.size.as_vec2()).min_element()
+    }
+}
+
 impl Step {
     pub(crate) fn as_pass(&self) -> Option<&Pass> {
         match self {
