@@ -71,8 +71,8 @@ impl Engine {
             GraphicsSubsystem::new(&runtime, settings.size),
             InputSubsystem::new(
                 &runtime,
-                settings.presets,
-                settings.control_port,
+                settings.controls,
+                settings.input_latency,
                 take_window_event,
             ),
         );
@@ -140,7 +140,14 @@ impl Engine {
     /// Delivers an event on the last sample rendered. What it sets off in audio lands at the start
     /// of the next quantum.
     pub fn take_event(&mut self, event: Event) {
-        self.parts.input.deliver(event, 0);
+        self.parts.input.deliver(event, 0, 0);
+    }
+
+    /// Has an event happen on `sample`, which may be yet to come. What it sets off in audio lands
+    /// exactly the [input latency](Settings::input_latency) later, unless that is rendered already.
+    pub fn take_event_at(&mut self, event: Event, sample: u64) {
+        let input = &mut self.parts.input;
+        input.schedule(event, sample, sample.saturating_add(input.latency()));
     }
 
     /// The oldest frame that has been made and not yet taken. Beyond 1,024, the oldest merge.
@@ -204,9 +211,9 @@ impl Others<'_> {
         let mut sample = self.input.domain().sample();
         self.step_to(sample);
         while sample + 1 < end {
-            let built_in = [self.input.domain(), self.graphics.domain()];
-            let all = built_in.into_iter().chain(self.crew.domains());
-            let due = all.filter_map(|domain| domain.next_due(end)).min();
+            let framed = [self.graphics.domain()].into_iter().chain(self.crew.domains());
+            let due =
+                framed.filter_map(|it| it.next_due(end)).chain(self.input.next_due(end)).min();
             sample = due.unwrap_or(end - 1).max(sample + 1);
             self.step_to(sample);
         }
@@ -214,7 +221,7 @@ impl Others<'_> {
     }
 
     fn step_to(&mut self, sample: u64) {
-        self.input.domain().step(sample, |_, _| ());
+        self.input.step(sample);
         while let Some(mut frame) = self.graphics.step(sample) {
             (self.on_frame)(&mut frame);
             self.frames.push_back(frame);

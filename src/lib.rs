@@ -49,8 +49,7 @@ pub mod prelude {
     #[cfg(feature = "picture")]
     pub use triveni_backends::video::{Video, VideoError};
     pub use triveni_graphics::prelude::*;
-    pub use triveni_input::{DeviceEvent, DeviceRole, SoundDevice, device_events};
-    pub use triveni_input::{Osc, OscArg, OscError, OscMessage, control};
+    pub use triveni_input::prelude::*;
     pub use triveni_kakshya::prelude::*;
     pub use triveni_kriya::prelude::*;
     pub use triveni_nodes::prelude::*;
@@ -72,7 +71,13 @@ pub mod host {
     #[cfg(feature = "picture")]
     pub use triveni_backends::picture::{PictureError, Renderer, Still};
     pub use triveni_graphics::{Frame, GraphicsSubsystem, frame};
-    pub use triveni_input::{ControlError, Event, InputSubsystem, Request};
+    pub use triveni_input::control::{ControlError, ControlEvent, ControlRequest};
+    pub use triveni_input::hid::{HidEvent, HidRequest};
+    pub use triveni_input::lights::LightsRequest;
+    pub use triveni_input::midi::{MidiEvent, MidiRequest};
+    pub use triveni_input::osc::{OscEvent, OscRequest};
+    pub use triveni_input::serial::{SerialEvent, SerialRequest};
+    pub use triveni_input::{Departures, Event, Feeder, InputSubsystem, Request};
     pub use triveni_nodes::InstructionSet;
     pub use triveni_vruta::{BufferToken, LogLevel, LogLine, NodeToken, TaskToken};
 }
@@ -127,4 +132,18 @@ mod manual {
     struct Shaders;
     #[doc = include_str!("../docs/picture.md")]
     struct Picture;
+    #[doc = include_str!("../docs/input.md")]
+    struct Input;
+    #[doc = include_str!("../docs/midi.md")]
+    struct Midi;
+    #[doc = include_str!("../docs/osc.md")]
+    struct Osc;
+    #[doc = include_str!("../docs/sensors.md")]
+    struct Sensors;
+    #[doc = include_str!("../docs/lights.md")]
+    struct Lights;
+    #[doc = include_str!("../docs/controls.md")]
+    struct Controls;
+    #[doc = include_str!("../docs/replay.md")]
+    struct Replay;
 }

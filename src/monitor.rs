@@ -3,17 +3,20 @@
 use std::sync::Arc;
 
 use triveni_audio::AudioMonitor;
-use triveni_input::{ControlError, Request, Switchboard};
-use triveni_vruta::{EngineHandle, LogLine, Runtime};
+use triveni_input::control::ControlError;
+use triveni_input::{Departures, Request, Switchboard};
+use triveni_vruta::{EngineHandle, LogLine, Runtime, Time};
 
 /// Something that the engine hands to its host.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Outgoing {
     /// A line to show: the piece's own output, a warning, or a fault.
     Log(LogLine),
-    /// Something to open.
+    /// Something to do at once, such as opening a port.
     Request(Request),
+    /// Something to do when this instant is heard, such as sending a note: see [`Monitor::departures`].
+    Timed(Request, Time),
 }
 
 /// An engine's counters.
@@ -33,6 +36,10 @@ pub struct Stats {
     pub late_wakes: u64,
     /// Times that the sound fell more than 50 ms behind wall time. The piece's time stood meanwhile.
     pub stalls: u64,
+    /// Packets, or runs of bytes from a device, that were malformed and skipped.
+    pub bad_packets: u64,
+    /// Events that were merged or dropped in a flood, before they reached the input domain.
+    pub dropped_events: u64,
     /// Times that the audio thread found its pool full and called the system allocator.
     pub audio_heap_calls: u64,
     /// The most that one block has taken to render, as a fraction of the time that it lasts.
@@ -54,9 +61,17 @@ impl Monitor {
     /// the engine and its monitors are dropped.
     pub fn outgoing(&self) -> impl Iterator<Item = Outgoing> {
         std::iter::from_fn(|| {
-            let request = self.0.switchboard.next_request().map(Outgoing::Request);
+            let request = self.0.switchboard.next_request().map(|(request, time)| match time {
+                Some(time) => Outgoing::Timed(request, time),
+                None => Outgoing::Request(request),
+            });
             request.or_else(|| self.0.runtime.next_log_line().map(Outgoing::Log))
         })
+    }
+
+    /// An empty queue that holds [timed requests](Outgoing::Timed) until they are heard.
+    pub fn departures(&self) -> Departures {
+        Departures::new(self.0.runtime.clone())
     }
 
     /// The counters, as of each domain's last cycle.
@@ -69,6 +84,8 @@ impl Monitor {
             nans: counts.nans,
             late_wakes: counts.late_wakes,
             stalls: self.0.runtime.heard().stalls(),
+            bad_packets: self.0.switchboard.malformed(),
+            dropped_events: self.0.switchboard.dropped(),
             audio_heap_calls: self.0.audio.heap_calls(),
             peak_load: self.0.audio.peak_load(),
         }

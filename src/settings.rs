@@ -4,12 +4,14 @@ use std::fmt::Display;
 use std::ops::RangeInclusive;
 
 use glam::UVec2;
+use triveni_input::control;
 use triveni_nodes::InstructionSet;
 use triveni_vruta::Config;
 
 pub(crate) const RATES: RangeInclusive<u32> = 1_000..=768_000;
 pub(crate) const CHANNELS: RangeInclusive<u16> = 1..=triveni_audio::MAX_CHANNELS;
 pub(crate) const PICTURE_DELAYS: RangeInclusive<f64> = -1.0..=5.0;
+pub(crate) const INPUT_LATENCIES: RangeInclusive<f64> = 0.0..=5.0;
 pub(crate) const FPS: RangeInclusive<f64> = 0.01..=1_000.0;
 
 /// An engine's settings. Start from the default and change what you need:
@@ -25,8 +27,8 @@ pub struct Settings {
     pub(crate) pool_bytes: usize,
     pub(crate) touch_pool: bool,
     pub(crate) instruction_set: InstructionSet,
-    pub(crate) presets: Vec<(String, f32)>,
-    pub(crate) control_port: Option<u16>,
+    pub(crate) controls: control::Setup,
+    pub(crate) input_latency: Option<f64>,
     pub(crate) picture_delay: f64,
     pub(crate) size: Option<UVec2>,
 }
@@ -44,8 +46,8 @@ impl Default for Settings {
             pool_bytes: 64 << 20,
             touch_pool: true,
             instruction_set: InstructionSet::best(),
-            presets: Vec::new(),
-            control_port: None,
+            controls: control::Setup::default(),
+            input_latency: None,
             picture_delay: 0.0,
             size: None,
         }
@@ -91,13 +93,20 @@ impl Settings {
 
     /// Gives a control its first value, in place of its default.
     pub fn set(mut self, name: impl Into<String>, value: f32) -> Self {
-        self.presets.push((name.into(), value));
+        self.controls.presets.push((name.into(), value));
         self
     }
 
     /// Has controls answer, at `/NAME`, the OSC messages that come in on this port.
     pub fn control_port(mut self, port: u16) -> Self {
-        self.control_port = Some(port);
+        self.controls.port = Some(port);
+        self
+    }
+
+    /// Fixes the seconds from an event to its sound, from 0 to 5. By default that is a quantum in an
+    /// engine that is stepped by hand, and in a live one as little as its device allows.
+    pub fn input_latency(mut self, seconds: f64) -> Self {
+        self.input_latency = Some(seconds);
         self
     }
 
@@ -128,6 +137,11 @@ impl Settings {
         within("the quantum", self.config.quantum, 1..=Config::MAX_QUANTUM)?;
         within("the frame rate", self.config.fps, FPS)?;
         within("the picture's delay in seconds", self.picture_delay, PICTURE_DELAYS)?;
+        within(
+            "the input's latency in seconds",
+            self.input_latency.unwrap_or(0.0),
+            INPUT_LATENCIES,
+        )?;
         for side in self.size.iter().flat_map(UVec2::to_array) {
             within("a side of the picture", side, 1..=16_384)?;
         }

@@ -99,7 +99,7 @@ fn tasks_and_other_threads_never_make_the_audio_thread_call_the_system_allocator
             while !over.load(Relaxed) {
                 graphics.next_frame(Instant::now());
                 input.take_event(
-                    Event::Control { name: "level".into(), value: 0.2 },
+                    Event::Control(triveni::host::ControlEvent::set("level", 0.2)),
                     Instant::now(),
                 );
                 lines.extend(monitor.outgoing());

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use triveni_vruta::Span;
-use triveni_vruta::graph::Source;
+use triveni_vruta::graph::{Glide, Source};
 
 use crate::Signal;
 use crate::handle::audio;
@@ -30,7 +30,7 @@ impl Param {
     /// Moves in a straight line from wherever it is to `value`, arriving after `span`.
     #[track_caller]
     pub fn ramp(&self, value: f32, span: Span) {
-        self.0.set(value, Some(span));
+        self.0.set(value, Some(Glide::Line(span)));
     }
 
     /// Its value, as [`NodeHandle::value`](crate::NodeHandle::value) would give it. A value

@@ -131,7 +131,9 @@ impl Signal {
         Self(SmallVec::from_buf([term]))
     }
 
-    pub(crate) fn reading(source: &Source) -> Self {
+    /// The signal that reads a node or a parameter.
+    #[doc(hidden)]
+    pub fn reading(source: &Source) -> Self {
         Self(
             (0..source.channels() as u16)
                 .map(|channel| Term::Read(source.clone(), channel))

@@ -11,7 +11,7 @@ use clap::error::ErrorKind;
 use glam::UVec2;
 use triveni_vruta::FrameGrid;
 
-use crate::settings::{CHANNELS, FPS, PICTURE_DELAYS, RATES};
+use crate::settings::{CHANNELS, FPS, INPUT_LATENCIES, PICTURE_DELAYS, RATES};
 use crate::{Result, Settings};
 
 /// A flag or its value is wrong.
@@ -90,6 +90,11 @@ pub struct Flags {
     #[arg(long, value_name = "NAME")]
     pub input: Option<String>,
 
+    /// The seconds from a key, a note or a message to its sound [default: as little as the sound device
+    /// allows; 0 plays each as soon as it can, at the cost of jitter]
+    #[arg(long, value_name = "S", value_parser = number(INPUT_LATENCIES))]
+    pub input_latency: Option<f64>,
+
     /// Give a control its first value. Can be repeated
     #[arg(long, value_name = "NAME=VALUE", value_parser = setting)]
     pub set: Vec<(String, f32)>,
@@ -155,8 +160,9 @@ impl Flags {
         settings.config.rate = self.rate.unwrap_or(settings.config.rate);
         settings.config.channels = self.channels.unwrap_or(settings.config.channels);
         settings.size = self.size;
-        settings.presets.clone_from(&self.set);
-        settings.control_port = self.osc.map(|address| address.port());
+        settings.input_latency = self.input_latency;
+        settings.controls.presets.clone_from(&self.set);
+        settings.controls.port = self.osc.map(|address| address.port());
         settings
     }
 }

@@ -15,7 +15,6 @@ pub struct Tally {
     pub frame_rate: Option<f64>,
     pub xruns: u64,
     pub input_gaps: u64,
-    pub bad_packets: u64,
 }
 
 pub fn announce_seed(flags: &Flags, seed: u64) {
@@ -48,7 +47,8 @@ pub fn write_stats(flags: &Flags, monitor: &Monitor, tally: &Tally) -> Result<()
         "input_gaps": tally.input_gaps,
         "late_wakes": stats.late_wakes,
         "stalls": stats.stalls,
-        "bad_packets": tally.bad_packets,
+        "bad_packets": stats.bad_packets,
+        "dropped_events": stats.dropped_events,
         "audio_heap_calls": stats.audio_heap_calls,
         "peak_load": (f64::from(stats.peak_load) * 1e6).round() / 1e6,
         "nodes": stats.nodes,

@@ -137,7 +137,7 @@ fn a_pause_fades_holds_time_and_lets_an_event_end_it() {
         (128.0, 128 + 239, 384)
     );
     assert!(before[128..].windows(2).all(|pair| (pair[1] - pair[0]).abs() < 2.0));
-    engine.take_event(Event::Control { name: "go".into(), value: 1.0 });
+    engine.take_event(Event::Control(triveni::host::ControlEvent::set("go", 1.0)));
     let after = step(&mut engine, 640);
     assert!(after[0] < 2.0 && after[300] == 384.0 + 301.0);
 }
@@ -165,7 +165,7 @@ fn one_expression_runs_at_sample_frame_and_event_rate() {
     });
     for _ in 0..4 {
         step(&mut engine, 640);
-        engine.take_event(Event::Control { name: "tap".into(), value: 1.0 });
+        engine.take_event(Event::Control(triveni::host::ControlEvent::set("tap", 1.0)));
     }
     assert_eq!(trace.take(), [(639, 1.0), (1279, 3.0), (1919, 1.0), (2559, -1.0)]);
 }

@@ -5,7 +5,7 @@ use triveni::host::{Event, Request};
 use crate::bench::*;
 
 fn osc(port: u16, address: &str, arg: OscArg) -> Event {
-    Event::Osc { port, message: OscMessage::new(address, [arg]) }
+    Event::Osc(triveni::host::OscEvent { port, message: OscMessage::new(address, [arg]) })
 }
 
 #[test]
@@ -20,7 +20,7 @@ fn a_control_starts_at_its_setting_and_moves_smoothly_within_its_range() {
     assert!(error(&step(&mut engine, 2000), |t| (2.0 + 100.0 * t).min(4.0)) < 1e-6);
     assert!(log(&mut engine).contains("\"level\" was sent something other than a number"));
 
-    engine.take_event(Event::Control { name: "level".into(), value: 0.5 });
+    engine.take_event(Event::Control(triveni::host::ControlEvent::set("level", 0.5)));
     assert_eq!(step(&mut engine, 2000)[1999], 0.5);
     assert_eq!(engine.enter(|| control("level", 1.0, 0.0..=4.0).get()), 0.5);
 }
@@ -45,7 +45,8 @@ fn listening_asks_the_host_for_a_loopback_port_once() {
         assert!(Osc::listen(9000).is_ok() && Osc::listen(9000).is_ok());
         assert_eq!(Osc::listen(0).err(), Some(OscError::NoPort));
     });
-    let request = Request::ListenOsc("127.0.0.1:9000".parse().unwrap());
+    let request =
+        Request::Osc(triveni::host::OscRequest::Listen("127.0.0.1:9000".parse().unwrap()));
     assert_eq!(engine.outgoing().collect::<Vec<_>>(), [Outgoing::Request(request)]);
 }
 

@@ -2,15 +2,20 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod controls;
 mod ffmpeg;
 mod film_faults;
 mod films;
 mod flags;
 mod headless;
+mod lights;
+mod osc;
 mod pictures;
 mod play;
 mod recording;
 mod renders;
+mod replay;
+mod serial;
 mod shaders;
 mod stretches;
 mod videos;

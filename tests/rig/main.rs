@@ -4,6 +4,11 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod devices;
+mod gamepad;
+mod midi;
+mod osc;
+mod panel;
+mod replay;
 mod shaders;
 mod videos;
 mod windows;

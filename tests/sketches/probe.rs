@@ -1,5 +1,10 @@
 //! Small pieces for the tests to run as programs. `PROBE` in the environment picks one.
+mod controls;
 mod films;
+mod midi;
+mod network;
+mod replays;
+mod sensors;
 #[cfg(feature = "picture")]
 mod shaders;
 
@@ -11,7 +16,13 @@ triveni::sketch!(compose);
 
 fn compose() -> Result<()> {
     let tone = || drop((sine(440.0) * 0.5).play());
-    match std::env::var("PROBE")?.as_str() {
+    let name = std::env::var("PROBE")?;
+    let others =
+        [controls::compose, midi::compose, network::compose, replays::compose, sensors::compose];
+    if let Some(composed) = others.iter().find_map(|compose| compose(&name)) {
+        return composed;
+    }
+    match name.as_str() {
         "chart" => chart(),
         "bars" => films::bars(),
         "clapper" => films::clapper(),

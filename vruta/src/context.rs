@@ -12,7 +12,7 @@ use crate::executor::Executor;
 use crate::faults::{Catcher, Fault};
 use crate::graph::Graph;
 use crate::hooks::Hooks;
-use crate::mail::{Address, Landed, Letter, Outbox};
+use crate::mail::{Address, Kind, Landed, Letter, Outbox};
 use crate::random::Stream;
 use crate::raw::ambient;
 use crate::runtime::Runtime;
@@ -51,6 +51,10 @@ pub struct DomainContext {
     pub(crate) hooks: Hooks,
     pub(crate) catcher: Catcher,
     pub(crate) inbox: RefCell<VecDeque<Letter>>,
+    /// In audio, the letters that wait for a sample, in order.
+    pub(crate) timed: RefCell<VecDeque<Letter>>,
+    /// The sample on which what is done here is to land in audio, unless that has passed.
+    pub(crate) lands: Cell<u64>,
     pub(crate) outbox: RefCell<Outbox>,
     pub(crate) landed: Landed,
     /// The edges that have woken tasks at this instant: (task, node) to the edge's log position.
@@ -88,6 +92,8 @@ impl DomainContext {
             hooks: Hooks::default(),
             catcher: Catcher::default(),
             inbox: RefCell::default(),
+            timed: RefCell::default(),
+            lands: Cell::new(0),
             outbox: RefCell::default(),
             landed: Landed::default(),
             edges_seen: RefCell::default(),
@@ -277,7 +283,11 @@ impl DomainContext {
         if self.stamped.take() && self.clock != Clock::Samples {
             let (index, cycle) = (self.address.index(), self.cycle.replace(self.cycle.get() + 1));
             let admit = move |audio: &Self| audio.landed.admit(index, cycle);
-            Address::new(self.runtime().clone(), 0).post(Instant::ZERO, admit);
+            Address::new(self.runtime().clone(), 0).send(Letter::new(
+                Kind::Admission(index),
+                Instant::ZERO,
+                admit,
+            ));
         }
         if !self.outbox.borrow().is_empty() {
             Outbox::try_flush(&self.outbox);

@@ -2,7 +2,7 @@
 
 use crate::context::DomainContext;
 use crate::hooks::Phase;
-use crate::mail::Letter;
+use crate::mail::{Kind, Letter};
 use crate::time::{Clock, Instant};
 
 /// A wake that runs more than this long after its instant was heard is counted as late.
@@ -45,7 +45,7 @@ pub fn tick(here: &DomainContext, tick: u64, instant: Instant, begin: impl FnOnc
 pub fn between_ticks(here: &DomainContext, end: u64) {
     // Emptying the slots keeps them free, however far apart the frames are.
     here.address().port().collect(&mut here.inbox.borrow_mut());
-    open_letters(here, |letter| letter.is_news);
+    open_letters(here, |letter| letter.kind == Kind::News);
     while here.clock() == Clock::Events {
         admit(here);
         if here.step_asked.take() {
@@ -84,6 +84,28 @@ pub fn admit(here: &DomainContext) {
         here.clock() == Clock::Samples
             || !here.step_asked.get() && here.arrival(letter.sent).is_none()
     });
+    open_timed(here);
+}
+
+/// Keeps the slots free while time stands. Of one domain's admissions in a row, the last says it all.
+pub fn stand_by(here: &DomainContext) {
+    let mut inbox = here.inbox.borrow_mut();
+    let known = inbox.len();
+    here.address().port().collect(&mut inbox);
+    for letter in inbox.split_off(known) {
+        inbox.pop_back_if(|last| {
+            matches!(letter.kind, Kind::Admission(_)) && last.kind == letter.kind
+        });
+        inbox.push_back(letter);
+    }
+}
+
+/// Runs the edits that have waited for the sample which audio has reached.
+fn open_timed(here: &DomainContext) {
+    let next = || here.timed.borrow_mut().pop_front_if(|letter| letter.lands <= here.sample());
+    while let Some(letter) = next() {
+        here.contain("an edit", || (letter.edit)(here));
+    }
 }
 
 /// Runs the edits that are due, in order, and keeps the rest in theirs.
@@ -91,7 +113,10 @@ fn open_letters(here: &DomainContext, is_due: impl Fn(&Letter) -> bool) {
     let waiting = here.inbox.borrow().len();
     for _ in 0..waiting {
         let Some(letter) = here.inbox.borrow_mut().pop_front() else { break };
-        if is_due(&letter) {
+        // Only the input domain times its letters, and never for an earlier sample than before.
+        if letter.lands > 0 {
+            here.timed.borrow_mut().push_back(letter);
+        } else if is_due(&letter) {
             here.contain("an edit", || (letter.edit)(here));
         } else {
             here.inbox.borrow_mut().push_back(letter);
@@ -109,14 +134,17 @@ fn run_tasks(here: &DomainContext, end: u64) {
         if here.graph().spread_endings() {
             continue;
         }
-        let timer = here.executor.next_timer(here, end);
+        let letter = here.timed.borrow().front().map(|it| it.lands).filter(|&lands| lands < end);
+        let timer = here.executor.next_timer(here, letter.unwrap_or(end)).or(letter);
         let edge = here.graph().next_edge(here.sample(), timer.unwrap_or(end));
         let Some(sample) = edge.or(timer) else { return };
         if sample != here.sample() {
             here.reach(Instant::at(sample));
         }
         here.executor.fire_timers(here);
-        if edge.is_some() {
+        if letter == Some(sample) {
+            open_timed(here);
+        } else if edge.is_some() {
             here.graph().fire_watches(sample);
             here.executor.restore_order();
         } else if end - sample > late {

@@ -73,6 +73,7 @@ impl SubsystemHandle {
         let here = &self.here;
         let quiet = here.hooks.is_empty()
             && here.inbox.borrow().is_empty()
+            && here.timed.borrow().is_empty()
             && here.outbox.borrow().is_empty();
         quiet && here.address().port().is_idle() && here.executor.len() + here.graph().len() == 0
     }
@@ -104,7 +105,7 @@ impl SubsystemHandle {
 
     /// What stands for a cycle while the engine is paused: it keeps the slots free, and no more.
     pub fn stand_by(&mut self) {
-        self.cycle(|here| here.address().port().collect(&mut here.inbox.borrow_mut()));
+        self.cycle(cycle::stand_by);
     }
 
     /// Runs a frame or event domain up to `sample`, or through its next frame if that comes first,
@@ -152,9 +153,11 @@ impl SubsystemHandle {
     }
 
     /// The event cycle, for one event at `sample`. `deliver` runs before the tasks that it wakes.
-    pub fn run_event(&mut self, sample: u64, deliver: impl FnOnce(&DomainContext)) {
+    /// What they do lands in audio no sooner than `lands`, or than anything that was done before.
+    pub fn run_event(&mut self, sample: u64, lands: u64, deliver: impl FnOnce(&DomainContext)) {
         self.cycle(|here| {
             cycle::between_ticks(here, sample.max(here.sample()) + 1);
+            here.lands.set(lands.max(here.lands.get()));
             cycle::tick(here, here.next_tick.get(), Instant::at(here.sample()), deliver);
         });
     }
@@ -202,7 +205,7 @@ impl Drop for SubsystemHandle {
         let here = &*self.here;
         inside(here, || {
             here.address().port().close();
-            let unopened = here.inbox.take();
+            let unopened = (here.inbox.take(), here.timed.take());
             here.contain("an edit", || drop(unopened));
             here.executor.shut_down(here);
             here.contain("a hook", || here.hooks.clear());

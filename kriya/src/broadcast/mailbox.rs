@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
-use std::sync::atomic::{AtomicBool, AtomicU64};
+use std::sync::atomic::{AtomicBool, AtomicIsize, AtomicU64};
 
 use triveni_kakshya::ring::{Dynamic, LockFree, Queue, RingBuffer};
 use triveni_vruta::Postmark;
@@ -17,12 +17,15 @@ pub struct Mailbox<T> {
     open: AtomicBool,
     pub bell: Arc<Bell>,
     pub missed: AtomicU64,
+    /// Posted, and neither received nor missed.
+    pub unread: AtomicIsize,
 }
 
 impl<T> Mailbox<T> {
     pub fn claimed(capacity: usize) -> Self {
         let queue = RingBuffer::with_capacity(capacity);
-        Self { queue, open: AtomicBool::new(true), bell: Bell::new(), missed: AtomicU64::new(0) }
+        let (missed, unread) = Default::default();
+        Self { queue, open: AtomicBool::new(true), bell: Bell::new(), missed, unread }
     }
 
     pub fn claim(&self) -> bool {
@@ -33,6 +36,7 @@ impl<T> Mailbox<T> {
         self.take().for_each(drop);
         self.bell.stop_waiting();
         self.missed.store(0, Relaxed);
+        self.unread.store(0, Relaxed);
         self.open.store(false, Release);
     }
 
@@ -41,13 +45,19 @@ impl<T> Mailbox<T> {
     }
 
     pub fn post(&self, postmark: Postmark, value: T) {
+        self.unread.fetch_add(1, Relaxed);
         if let Err(message) = self.queue.push(Box::new((postmark, value))) {
             let evicted = self.queue.pop().is_some();
             // If another thread has taken the room, or is stalled in it, the new value goes too.
             let refused = self.queue.push(message).is_err();
-            self.missed.fetch_add(u64::from(evicted) + u64::from(refused), Relaxed);
+            self.miss(u8::from(evicted) + u8::from(refused));
         }
         self.bell.ring();
+    }
+
+    pub fn miss(&self, values: u8) {
+        self.missed.fetch_add(values.into(), Relaxed);
+        self.unread.fetch_sub(values.into(), Relaxed);
     }
 
     /// What is waiting. It ends even if senders keep up with it.

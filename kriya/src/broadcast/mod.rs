@@ -80,6 +80,21 @@ impl<T> Broadcast<T> {
         mailbox.post(postmark, value);
     }
 
+    /// For a sender that keeps a backlog of its own: whether a receiver is half full, or `None` if
+    /// there is no receiver.
+    #[doc(hidden)]
+    pub fn is_crowded(&self) -> Option<bool> {
+        let open = self.0.mailboxes.iter().filter(|mailbox| mailbox.is_open());
+        let most = open.map(|mailbox| mailbox.unread.load(Relaxed)).max()?;
+        Some(most >= self.0.capacity as isize / 2)
+    }
+
+    /// Counts a value that such a sender has dropped as [`missed`](Receiver::missed).
+    #[doc(hidden)]
+    pub fn count_missed(&self) {
+        self.0.mailboxes.iter().for_each(|mailbox| _ = mailbox.missed.fetch_add(1, Relaxed));
+    }
+
     /// Whether anything would receive a value sent now.
     pub fn has_receivers(&self) -> bool {
         self.0.mailboxes.iter().any(|mailbox| mailbox.is_open())

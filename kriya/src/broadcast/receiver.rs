@@ -71,7 +71,7 @@ impl<T> Receiver<T> {
         for message in self.mailbox.take() {
             if self.held.len() == self.channel.capacity {
                 self.held.pop_front();
-                self.mailbox.missed.fetch_add(1, Relaxed);
+                self.mailbox.miss(1);
             }
             self.held.push_back(message);
         }
@@ -79,6 +79,7 @@ impl<T> Receiver<T> {
 
     fn pop(&mut self) -> Option<T> {
         let first = self.held.iter().position(|message| due(&message.0).is_none())?;
+        self.mailbox.unread.fetch_sub(1, Relaxed);
         self.held.remove(first).map(|message| message.1)
     }
 }

@@ -1,12 +1,12 @@
 //! The thread that looks after a live piece's sound devices, and what it tells of them.
 
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender, SyncSender};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::thread;
 use std::time::{Duration, Instant};
 
 use triveni_audio::AudioSubsystem;
 use triveni_backends::sound::{Dropouts, Loss, Native, Notice, Supervisor, Wishes};
-use triveni_input::{DeviceEvent, DeviceRole, Event, SoundDevice};
+use triveni_input::{DeviceEvent, DeviceRole, Event, Feeder, SoundDevice};
 use triveni_vruta::LogLevel;
 
 use crate::sketch::Piece;
@@ -54,7 +54,7 @@ impl Devices {
         mut supervisor: Supervisor,
         audio: AudioSubsystem,
         monitor: Monitor,
-        events: SyncSender<(Event, Instant)>,
+        events: Feeder,
     ) -> Result<Self> {
         let ((running, stopped), (closing, closed)) = (mpsc::channel(), mpsc::channel());
         let dropouts = supervisor.dropouts();
@@ -96,7 +96,7 @@ fn leave(mut supervisor: Supervisor) {
 /// Tells the person at the terminal, and the piece.
 struct Herald {
     monitor: Monitor,
-    events: SyncSender<(Event, Instant)>,
+    events: Feeder,
     /// For each role.
     was_lost: [bool; 2],
 }
@@ -131,11 +131,8 @@ impl Herald {
         }
     }
 
-    /// If a task has held up the input thread until its queue is full, the devices must not wait too.
     fn send(&self, event: DeviceEvent) {
-        if self.events.try_send((Event::Device(event), Instant::now())).is_err() {
-            tell(LogLevel::Warning, "the piece was not told of that: INPUT is too far behind");
-        }
+        self.events.happened(Event::Device(event), Instant::now());
     }
 
     fn tell_of_opening(&mut self, device: &SoundDevice) {

@@ -1,33 +1,30 @@
 //! Playing live. `docs/architecture.md` lists the threads that start here.
 
+mod controls;
 mod devices;
-mod listeners;
+mod ports;
 mod recorder;
 mod reel;
-#[cfg(feature = "picture")]
-mod relay;
 mod windows;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::mpsc::Receiver;
 use std::thread;
 use std::time::{Duration, Instant};
 
 use triveni_graphics::{Frame, GraphicsSubsystem};
-use triveni_input::{Event, InputSubsystem};
-use triveni_vruta::LogLevel;
+use triveni_input::osc::OscRequest;
+use triveni_input::{InputSubsystem, Request};
 
-use super::console::tell;
 use super::film::Film;
 use super::flags::{BadFlag, Flags};
 use super::guard::{self, Stop};
 use super::report::{self, Tally};
 use super::understudy::Understudy;
 use super::{Piece, targets};
-use crate::{Monitor, Outgoing, Result, Subsystems};
+use crate::{Monitor, Result, Subsystems};
 use devices::Devices;
-use listeners::Listeners;
+use ports::{Dispatcher, Dispatching};
 use recorder::Recorder;
 use reel::Reel;
 use windows::Windows;
@@ -60,11 +57,12 @@ pub fn play(piece: Piece<'_>) -> Result<()> {
     let Subsystems { mut audio, graphics, input, monitor } =
         piece.compose(|settings| settings.rate(rate).channels(channels))?.split();
 
-    let (mut listeners, events) = Listeners::new();
-    flags.osc.map_or(Ok(()), |address| listeners.listen(address))?;
-    for outgoing in monitor.outgoing() {
-        serve(outgoing, &mut listeners)?;
+    let (mut dispatcher, events) = (Dispatcher::new(monitor.clone()), input.feeder());
+    if let Some(address) = flags.osc {
+        dispatcher.serve(&Request::Osc(OscRequest::Listen(address)))?;
     }
+    let ports = dispatcher.start()?;
+    print_log(&monitor);
     report::announce_seed(flags, seed);
     if let Some(seconds) = flags.seconds {
         monitor.0.audio.fade_out((seconds * f64::from(rate)).round() as u64);
@@ -86,39 +84,36 @@ pub fn play(piece: Piece<'_>) -> Result<()> {
     };
     let named = |name: &str| thread::Builder::new().name(format!("triveni {name}"));
     named("graphics").spawn(move || keep_frames(graphics, &viewers))?;
-    named("input").spawn(move || take_events(input, &events))?;
+    named("input").spawn(move || take_events(input))?;
     #[cfg(feature = "picture")]
     named("shader files").spawn({
         let monitor = monitor.clone();
         move || watch_shaders(&monitor)
     })?;
-    let devices = Devices::start(sound, audio, monitor.clone(), listeners.events())?;
+    let devices = Devices::start(sound, audio, monitor.clone(), events.clone())?;
 
     // The domains' threads are left to end with the process: a task may be stuck in any of them.
-    let window_events = listeners.events();
     let supervisor = Supervisor {
         flags,
         monitor,
         devices,
         recorder,
-        listeners,
+        ports,
         frames,
         windows: windows.clone(),
         stop: stop.clone(),
     };
     thread::scope(|scope| {
         let supervising = named("supervisor").spawn_scoped(scope, || supervisor.run())?;
-        let shown = windows.run(flags, window_events, &stop, &|| supervising.is_finished());
+        let shown = windows.run(flags, events, &stop, &|| supervising.is_finished());
         supervising.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)).and(shown)
     })
 }
 
-fn serve(outgoing: Outgoing, listeners: &mut Listeners) -> Result<()> {
-    match outgoing {
-        Outgoing::Log(line) => line.print(),
-        Outgoing::Request(request) => listeners.serve(&request)?,
-    }
-    Ok(())
+fn print_log(monitor: &Monitor) {
+    // A bound, so that a piece that logs without pause cannot keep the run from ending.
+    let lines = std::iter::from_fn(|| monitor.0.runtime.next_log_line());
+    lines.take(16_384).for_each(|line| line.print());
 }
 
 /// Where frames go.
@@ -163,16 +158,10 @@ fn watch_shaders(monitor: &Monitor) {
     }
 }
 
-fn take_events(mut input: InputSubsystem, events: &Receiver<(Event, Instant)>) {
+fn take_events(mut input: InputSubsystem) {
     loop {
-        match events.recv_timeout(INPUT_TICK) {
-            Ok((event, when)) => input.take_event(event, when),
-            Err(std::sync::mpsc::RecvTimeoutError::Timeout) => input.advance(Instant::now()),
-            Err(std::sync::mpsc::RecvTimeoutError::Disconnected) => {
-                thread::sleep(INPUT_TICK);
-                input.advance(Instant::now());
-            }
-        }
+        input.advance(Instant::now());
+        input.wait(INPUT_TICK);
     }
 }
 
@@ -182,14 +171,14 @@ struct Supervisor<'a> {
     monitor: Monitor,
     devices: Devices,
     recorder: Recorder,
-    listeners: Listeners,
+    ports: Dispatching,
     frames: Arc<AtomicU64>,
     windows: Windows,
     stop: Stop,
 }
 
 impl Supervisor<'_> {
-    fn run(mut self) -> Result<()> {
+    fn run(self) -> Result<()> {
         let shared = self.monitor.0.clone();
         let drain = (DRAIN_SECONDS * f64::from(shared.runtime.config().rate)) as u64;
         let (mut outcome, mut stopping_since, mut controls_checked) = (Ok(()), None, false);
@@ -204,7 +193,7 @@ impl Supervisor<'_> {
                 }
             }
             outcome = outcome.and_then(|()| report::check_strict(self.flags, &self.monitor));
-            self.serve_outgoing();
+            print_log(&self.monitor);
 
             if outcome.is_err() || self.stop.is_asked() {
                 shared.audio.fade_out(0);
@@ -223,7 +212,8 @@ impl Supervisor<'_> {
                 break;
             }
         }
-        self.serve_outgoing();
+        self.ports.close();
+        print_log(&self.monitor);
         let tally = Tally {
             samples: shared
                 .audio
@@ -233,7 +223,6 @@ impl Supervisor<'_> {
             frame_rate: self.windows.frame_rate(),
             xruns: self.devices.dropouts.xruns(),
             input_gaps: self.devices.dropouts.input_gaps(),
-            bad_packets: self.listeners.bad_packets(),
         };
         let written = report::write_stats(self.flags, &self.monitor, &tally);
         self.devices.close();
@@ -242,13 +231,5 @@ impl Supervisor<'_> {
         }
         let recorded = self.recorder.finish(tally.samples);
         outcome.and(written).and(recorded)
-    }
-
-    fn serve_outgoing(&mut self) {
-        // A bound, so that a piece that logs without pause cannot keep the run from ending.
-        for outgoing in self.monitor.outgoing().take(16_384) {
-            serve(outgoing, &mut self.listeners)
-                .unwrap_or_else(|error| tell(LogLevel::Error, error));
-        }
     }
 }

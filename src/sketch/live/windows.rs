@@ -2,13 +2,15 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::mpsc::SyncSender;
+#[cfg(feature = "picture")]
 use std::time::Instant;
 
 #[cfg(feature = "picture")]
-use triveni_backends::picture::{Ending, Layout, PictureError, Projector, Screen};
+use triveni_backends::picture::{Ending, Layout, Owner, PictureError, Projector, Screen};
 use triveni_graphics::Frame;
-use triveni_input::Event;
+use triveni_input::Feeder;
+#[cfg(feature = "picture")]
+use triveni_input::{Event, WindowEvent};
 use triveni_vruta::LogLevel;
 
 use crate::Result;
@@ -16,8 +18,27 @@ use crate::sketch::console::tell;
 use crate::sketch::flags::Flags;
 use crate::sketch::guard::Stop;
 
-/// The way to the input thread.
-pub type Events = SyncSender<(Event, Instant)>;
+/// Passes the windows' events to the input thread.
+#[cfg(feature = "picture")]
+struct Relay<'a> {
+    events: Feeder,
+    is_over: &'a dyn Fn() -> bool,
+}
+
+#[cfg(feature = "picture")]
+impl Owner for Relay<'_> {
+    fn is_over(&mut self) -> bool {
+        (self.is_over)()
+    }
+
+    fn tell(&mut self, window: u32, event: WindowEvent) {
+        self.events.happened(Event::Window { window, event }, Instant::now());
+    }
+
+    fn warn(&mut self, text: &str) {
+        tell(LogLevel::Warning, text);
+    }
+}
 
 #[derive(Clone, Default)]
 pub struct Windows {
@@ -48,12 +69,12 @@ impl Windows {
     pub fn run(
         &self,
         flags: &Flags,
-        events: Events,
+        events: Feeder,
         stop: &Stop,
         is_over: &dyn Fn() -> bool,
     ) -> Result<()> {
         let layout = Layout { size: flags.size, fullscreen: &flags.fullscreen, fps: flags.fps };
-        match Screen::run(&self.projector, layout, &mut super::relay::Relay::new(events, is_over)) {
+        match Screen::run(&self.projector, layout, &mut Relay { events, is_over }) {
             Ok(Ending::Closed) => stop.ask(),
             Ok(Ending::Over) => {}
             Err(error @ PictureError::NoMonitor { .. }) => {
@@ -82,7 +103,7 @@ impl Windows {
         None
     }
 
-    pub fn run(&self, _: &Flags, _: Events, _: &Stop, _: &dyn Fn() -> bool) -> Result<()> {
+    pub fn run(&self, _: &Flags, _: Feeder, _: &Stop, _: &dyn Fn() -> bool) -> Result<()> {
         Ok(())
     }
 }

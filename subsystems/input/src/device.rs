@@ -1,11 +1,14 @@
 //! Telling a piece when its sound devices come and go.
 
+use serde::{Deserialize, Serialize};
 use triveni_kriya::Receiver;
+use triveni_vruta::Runtime;
 
-use crate::Switchboard;
+use crate::backlog::Pressure;
+use crate::{Event, listen};
 
 /// What a sound device is used for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum DeviceRole {
     /// The piece is heard through it.
     Output,
@@ -15,7 +18,7 @@ pub enum DeviceRole {
 
 /// A sound device, as it was opened. The piece's own rate and channels never change: where the
 /// device's differ, the sound is converted.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct SoundDevice {
     /// Its name, as `triveni devices` lists it.
     pub name: String,
@@ -30,7 +33,7 @@ pub struct SoundDevice {
 }
 
 /// A change in a piece's sound devices. See [`device_events`].
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum DeviceEvent {
     /// Sound has begun to flow, for the first time or again.
     Opened(SoundDevice),
@@ -42,7 +45,18 @@ pub enum DeviceEvent {
 /// opening too. An offline render has no devices, so nothing arrives.
 #[track_caller]
 pub fn device_events() -> Receiver<DeviceEvent> {
-    Switchboard::current("device_events()").devices.subscribe()
+    listen::stream(&Runtime::current("device_events()"), |event, outlet| {
+        if let Event::Device(event) = event {
+            outlet.send(event.clone(), event.pressure());
+        }
+    })
+}
+
+impl DeviceEvent {
+    pub(crate) fn pressure(&self) -> Pressure {
+        let (Self::Opened(device) | Self::Lost(device)) = self;
+        Pressure::value(("sound", device.role))
+    }
 }
 
 impl std::fmt::Display for DeviceRole {

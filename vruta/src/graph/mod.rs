@@ -45,6 +45,7 @@ pub use batch::{
 };
 pub use batch::{LANES, Lanes, NEVER};
 pub use edge_wait::EdgeWait;
+pub use param::Glide;
 pub use route::{Destination, Hardware, Route, Side, Writing};
 pub use source::{NodeState, Source};
 pub use wait::EndWait;

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU32, AtomicU64, AtomicUsize}
 use once_cell::race::OnceBox;
 use triveni_kakshya::ring::{Dynamic, History, LockFree, RingBuffer, Word};
 
-use super::{Graph, NEVER};
+use super::{Glide, Graph, NEVER};
 use crate::context::DomainContext;
 use crate::faults::Fault;
 use crate::mail::Address;
@@ -332,10 +332,10 @@ impl Source {
         self.0.clone()
     }
 
-    /// Moves a parameter to `value`: at once, or in a straight line over a span.
+    /// Moves a parameter to `value`: at once, or by a glide.
     /// A value that is not finite is refused, so that it cannot end every voice that reads this.
     #[track_caller]
-    pub fn set(&self, value: f32, over: Option<Span>) {
+    pub fn set(&self, value: f32, over: Option<Glide<Span>>) {
         if self.refuses(value) {
             return;
         }
@@ -347,8 +347,8 @@ impl Source {
         }
         let source = self.clone();
         self.address().edit(move |home| {
-            let ticks = over.map_or(0.0, |span| span.samples(home, 0.0));
-            home.graph().set(&source.0, home.sample(), value, ticks.round() as u64);
+            let glide = over.map_or(Glide::Line(0.0), |it| it.map(|span| span.samples(home, 0.0)));
+            home.graph().set(&source.0, home.sample(), value, glide);
             if read_back {
                 source.0.landed_at.store(home.sample(), Relaxed);
                 source.0.unlanded.fetch_sub(1, AcqRel);

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Letter, Port};
+use super::{Kind, Letter, Port};
 use crate::context::DomainContext;
 use crate::domain::{Domain, NodeToken, TaskToken};
 use crate::raw::ambient;
@@ -77,6 +77,14 @@ impl Address {
         });
     }
 
+    /// Like [`edit`](Self::edit), but it does not wait for the caller's instant, or for a frame.
+    pub fn tell(&self, news: impl FnOnce(&DomainContext) + Send + 'static) {
+        ambient::with_domain(|here| match here {
+            Some(here) if here.address() == self && !here.is_rendering() => news(here),
+            _ => self.post_news(news),
+        });
+    }
+
     /// The instant of a caller in one of this engine's domains; for any other, the start.
     pub(crate) fn caller_instant(&self) -> Instant {
         ambient::with_domain(|here| {
@@ -91,25 +99,25 @@ impl Address {
         if ambient::with_outbox(|outbox| outbox.is_some()) {
             self.edit(edit);
         } else {
-            self.port().send_anyhow(Letter {
-                sent: Instant::ZERO,
-                is_news: false,
-                edit: Box::new(edit),
-            });
+            self.port().send_anyhow(Letter::new(Kind::Edit, Instant::ZERO, edit));
         }
     }
 
     /// Sends `edit` through the slots, to land no earlier than `sent`.
     pub(crate) fn post(&self, sent: Instant, edit: impl FnOnce(&DomainContext) + Send + 'static) {
-        self.send(Letter { sent, is_news: false, edit: Box::new(edit) });
+        self.send(Letter::new(Kind::Edit, sent, edit));
     }
 
     /// Sends news that carries its own time, to land as soon as it can.
     pub(crate) fn post_news(&self, news: impl FnOnce(&DomainContext) + Send + 'static) {
-        self.send(Letter { sent: Instant::ZERO, is_news: true, edit: Box::new(news) });
+        self.send(Letter::new(Kind::News, Instant::ZERO, news));
     }
 
-    fn send(&self, letter: Letter) {
+    pub(crate) fn send(&self, mut letter: Letter) {
+        ambient::with_domain(|here| {
+            let here = here.filter(|here| Arc::ptr_eq(here.runtime(), &self.runtime));
+            letter.lands = here.filter(|_| self.index == 0).map_or(0, |here| here.lands.get());
+        });
         ambient::with_outbox(|outbox| match outbox {
             Some(outbox) => outbox.borrow_mut().add(self, letter),
             None => self.port().send([letter].into()),

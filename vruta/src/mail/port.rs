@@ -22,9 +22,29 @@ const SLOTS: usize = 1024;
 /// One edit, and the sender's instant.
 pub struct Letter {
     pub sent: Instant,
-    /// Whether it carries its own time, and so need not wait for a frame.
-    pub is_news: bool,
+    /// The sample on which it is to land in audio, or 0 for as soon as it can.
+    pub lands: u64,
+    pub kind: Kind,
     pub edit: Box<dyn FnOnce(&DomainContext) + Send>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Edit,
+    /// It carries its own time, and so need not wait for a frame.
+    News,
+    /// Word that the values which this domain has postmarked so far may be seen.
+    Admission(u16),
+}
+
+impl Letter {
+    pub fn new(
+        kind: Kind,
+        sent: Instant,
+        edit: impl FnOnce(&DomainContext) + Send + 'static,
+    ) -> Self {
+        Self { sent, lands: 0, kind, edit: Box::new(edit) }
+    }
 }
 
 /// What takes one slot: the edits of one transaction.

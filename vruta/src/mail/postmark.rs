@@ -22,7 +22,7 @@ pub struct Postmark(Sender);
 #[derive(Clone, Copy, Debug)]
 enum Sender {
     Outside { serial: u64 },
-    Domain { engine: u32, index: u16, cycle: u64, instant: Instant },
+    Domain { engine: u32, index: u16, cycle: u64, instant: Instant, lands: u64 },
 }
 
 /// How far each sender's mail has landed in the audio domain.
@@ -53,6 +53,7 @@ impl Postmark {
                 index: here.address().index(),
                 cycle: here.stamp_cycle(),
                 instant: here.instant(),
+                lands: here.lands.get(),
             },
             None => Sender::Outside { serial: OUTSIDE.fetch_add(1, AcqRel) },
         }))
@@ -68,9 +69,9 @@ impl Postmark {
             .then(next_quantum),
             Sender::Domain { engine, .. } if engine != here.runtime().id() => None,
             Sender::Domain { index, .. } if index == here.address().index() => None,
-            Sender::Domain { index, cycle, .. } if here.clock() == Clock::Samples => {
-                (cycle >= landed.cycles[usize::from(index)].get()).then(next_quantum)
-            }
+            Sender::Domain { index, cycle, lands, .. } if here.clock() == Clock::Samples => (cycle
+                >= landed.cycles[usize::from(index)].get())
+            .then(|| if lands > here.sample() { lands } else { next_quantum() }),
             Sender::Domain { index: 0, instant, .. } => here.arrival(instant.snapped()),
             Sender::Domain { instant, .. } => here.arrival(instant),
         }

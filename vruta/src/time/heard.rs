@@ -59,9 +59,14 @@ impl HeardClock {
     /// The sample heard at `when`, if any has been. It never passes the last one rendered, so when
     /// the device stalls, every domain's time stalls with it.
     pub fn sample_at(&self, when: WallTime) -> Option<u64> {
+        Some(self.forecast(when)?.min(self.rendered().checked_sub(1)?))
+    }
+
+    /// The sample that is heard at `when` if the device keeps going, rendered or not.
+    pub fn forecast(&self, when: WallTime) -> Option<u64> {
         let origin = Some(self.origin.load(Relaxed)).filter(|&origin| origin != UNKNOWN)?;
-        let elapsed = u64::try_from(self.nanos(when) - origin).ok()?;
-        Some(((elapsed as f64 * self.rate / 1e9) as u64).min(self.rendered().checked_sub(1)?))
+        let elapsed = u64::try_from(self.nanos(when).saturating_sub(origin)).ok()?;
+        Some((elapsed as f64 * self.rate / 1e9) as u64)
     }
 
     /// How long after `when` a sample will be heard, if that can be told yet.
@@ -83,7 +88,7 @@ impl HeardClock {
 
     fn nanos(&self, when: WallTime) -> i64 {
         match when.checked_duration_since(self.epoch) {
-            Some(after) => after.as_nanos() as i64,
+            Some(after) => after.as_nanos().try_into().unwrap_or(i64::MAX),
             None => -(self.epoch.duration_since(when).as_nanos() as i64),
         }
     }

@@ -3,9 +3,9 @@
 use triveni_input::DeviceRole;
 
 use super::{Device, SoundError, System};
+use crate::seeking;
 
-/// The default device, or the one whose name or id has `wanted` in it, in any letter case. A whole
-/// name wins over a part, and otherwise the first listed.
+/// The default device, or the one whose name or id has `wanted` in it.
 pub fn choose(
     system: &mut dyn System,
     role: DeviceRole,
@@ -16,12 +16,8 @@ pub fn choose(
         return system.default_device(role).ok_or_else(none);
     };
     let mut devices = system.devices(role);
-    let names: Vec<_> =
-        devices.iter().map(|it| [it.name(), it.id()].map(|name| name.to_lowercase())).collect();
-    let part = wanted.to_lowercase();
-    let whole = names.iter().position(|names| names.contains(&part));
-    let partly = || names.iter().position(|names| names.iter().any(|name| name.contains(&part)));
-    if let Some(index) = whole.or_else(partly) {
+    let names: Vec<_> = devices.iter().map(|device| [device.name(), device.id()]).collect();
+    if let Some(index) = seeking::choose(wanted, &names) {
         return Ok(devices.swap_remove(index));
     }
     let mut found: Vec<_> = devices.iter().map(|device| device.name()).collect();

@@ -1,5 +1,7 @@
 //! An OSC message, as plain data.
 
+use serde::{Deserialize, Serialize};
+
 /// An address and its arguments.
 ///
 /// ```
@@ -7,14 +9,14 @@
 /// let message = OscMessage::new("/note", [OscArg::Int(60), OscArg::Text("loud".into())]);
 /// assert_eq!((message.float(0), message.float(1)), (Some(60.0), None));
 /// ```
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct OscMessage {
     address: String,
     args: Vec<OscArg>,
 }
 
 /// One argument of an OSC message, with its type tag.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum OscArg {
     /// `i`

@@ -6,12 +6,47 @@ mod pattern;
 use std::net::{Ipv4Addr, SocketAddr};
 use std::sync::Arc;
 
-use triveni_kriya::{Broadcast, Receiver};
+use serde::{Deserialize, Serialize};
+use triveni_kriya::Receiver;
 
 pub use message::{OscArg, OscMessage};
-pub use pattern::matches;
+pub(crate) use pattern::matches;
 
-use crate::{MAX_PORTS, Request, Switchboard};
+use crate::backlog::Pressure;
+use crate::switchboard::MAX_OPEN;
+use crate::{Event, Request, Switchboard, listen};
+
+/// All that a composer uses.
+pub mod prelude {
+    pub use super::{Osc, OscArg, OscError, OscMessage};
+}
+
+/// What a piece asks of its host.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum OscRequest {
+    /// Listen here, and hand what comes over as [`Event::Osc`].
+    Listen(SocketAddr),
+}
+
+/// An OSC message that came in on a local port.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct OscEvent {
+    /// The port that was being listened on.
+    pub port: u16,
+    /// The message.
+    pub message: OscMessage,
+}
+
+impl OscEvent {
+    pub(crate) fn pressure(&self) -> Pressure {
+        Pressure::Plain
+    }
+
+    pub(crate) fn weight(&self) -> usize {
+        0
+    }
+}
 
 /// Why a piece cannot listen.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -21,7 +56,7 @@ pub enum OscError {
     #[error("cannot listen for OSC on port 0; choose one from 1 to 65535")]
     NoPort,
     /// The piece listens on too many ports.
-    #[error("cannot listen for OSC on more than {MAX_PORTS} ports")]
+    #[error("cannot listen for OSC on more than {MAX_OPEN} ports and devices")]
     TooManyPorts,
 }
 
@@ -35,12 +70,6 @@ pub struct Osc {
     switchboard: Arc<Switchboard>,
 }
 
-pub struct Route {
-    port: u16,
-    pattern: String,
-    messages: Broadcast<OscMessage>,
-}
-
 impl Osc {
     /// Listens on a loopback port, which only programs on this machine can reach.
     #[track_caller]
@@ -50,16 +79,8 @@ impl Osc {
         if port == 0 {
             return Err(OscError::NoPort);
         }
-        if !switchboard.ports.iter().any(|known| *known == address) {
-            if switchboard.ports.iter().count() >= MAX_PORTS {
-                return Err(OscError::TooManyPorts);
-            }
-            switchboard
-                .requests
-                .push(Request::ListenOsc(address))
-                .map_err(|_| OscError::TooManyPorts)?;
-            switchboard.ports.find_or_add(|known| *known == address, || address);
-        }
+        let request = Request::Osc(OscRequest::Listen(address));
+        switchboard.open(&format!("OSC {address}"), request).map_err(|_| OscError::TooManyPorts)?;
         Ok(Self { port, switchboard })
     }
 
@@ -75,26 +96,19 @@ impl Osc {
         if let Err(cause) = pattern::check(pattern) {
             panic!("{pattern:?} is not an OSC address pattern: {cause}");
         }
-        let port = self.port;
-        let new = || Route { port, pattern: pattern.into(), messages: Broadcast::new() };
-        let same = |route: &Route| route.port == port && route.pattern == pattern;
-        self.switchboard.routes.find_or_add(same, new).messages.subscribe()
+        let (port, pattern) = (self.port, pattern.to_owned());
+        listen::stream(self.switchboard.runtime(), move |event, outlet| {
+            let Event::Osc(osc) = event else { return };
+            let address = osc.message.address();
+            if osc.port == port && (matches(&pattern, address) || matches(address, &pattern)) {
+                outlet.send(osc.message.clone(), osc.pressure());
+            }
+        })
     }
 }
 
 impl std::fmt::Debug for Osc {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "OSC on port {}", self.port)
-    }
-}
-
-impl Switchboard {
-    pub(crate) fn route(&self, port: u16, message: &OscMessage) {
-        let address = message.address();
-        for route in self.routes.iter().filter(|route| route.port == port) {
-            if matches(&route.pattern, address) || matches(address, &route.pattern) {
-                route.messages.send(message.clone());
-            }
-        }
     }
 }

@@ -1,11 +1,13 @@
 //! Keys, and the pointer's buttons.
 
+use serde::{Deserialize, Serialize};
+
 macro_rules! keys {
     ($($name:ident)*) => {
         /// A place on the keyboard, named for what a US keyboard has there. So `W`, `A`, `S` and `D`
         /// are under the left hand in every layout. For what was written, see
         /// [`WindowEvent::Typed`](crate::WindowEvent::Typed).
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
         #[non_exhaustive]
         pub enum KeyCode {
             $(#[doc = concat!("The ", stringify!($name), " key.")] $name,)*
@@ -28,7 +30,7 @@ keys! {
 }
 
 /// One of the pointer's buttons.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Button {
     /// The main one. The first finger on a touch screen presses it too.
     Left,
@@ -48,7 +50,7 @@ impl Button {
 }
 
 /// Which modifier keys are in force.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Modifiers {
     /// Shift.
     pub shift: bool,

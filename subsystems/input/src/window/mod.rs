@@ -3,12 +3,15 @@
 mod keys;
 
 use glam::{UVec2, Vec2};
+use serde::{Deserialize, Serialize};
 
 pub use keys::{Button, KeyCode, Modifiers};
 
+use crate::backlog::Pressure;
+
 /// Something that happened to a window. Positions are in the piece's own coordinates, whatever the
 /// window's size: the origin is the centre, and y points up.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum WindowEvent {
     /// A key went down.
@@ -60,8 +63,34 @@ pub enum WindowEvent {
     Closed,
 }
 
+impl WindowEvent {
+    pub(crate) fn pressure(&self, window: u32) -> Pressure {
+        let kind = (window, std::mem::discriminant(self));
+        match *self {
+            Self::KeyDown(key, _) => Pressure::switch((window, "key", key), true),
+            Self::KeyUp(key) => Pressure::switch((window, "key", key), false),
+            Self::ButtonDown(button, _) => Pressure::switch((window, "button", button), true),
+            Self::ButtonUp(button, _) => Pressure::switch((window, "button", button), false),
+            Self::TouchDown(touch) => Pressure::switch((window, "finger", touch.finger), true),
+            Self::TouchUp(touch) => Pressure::switch((window, "finger", touch.finger), false),
+            Self::TouchMoved(touch) => Pressure::value((kind, touch.finger)),
+            Self::Focused(has_focus) => Pressure::switch(kind, has_focus),
+            Self::Closed => Pressure::switch(kind, false),
+            Self::KeyRepeat(..) | Self::Typed(_) | Self::Wheel(_) | Self::Dragged { .. } => {
+                Pressure::Plain
+            }
+            Self::ModifiersChanged(_)
+            | Self::PointerMoved(_)
+            | Self::PointerLeft
+            | Self::Resized(_)
+            | Self::FrameRate(_)
+            | Self::Wiped => Pressure::value(kind),
+        }
+    }
+}
+
 /// A finger on a touch screen.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Touch {
     /// Tells it from the other fingers, for as long as it stays down.
     pub finger: u64,

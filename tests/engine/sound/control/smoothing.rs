@@ -81,7 +81,7 @@ fn a_gain_from_a_7_bit_controller_has_no_zipper() {
         let mut output = Vec::new();
         for value in (0..=127u8).step_by(3).map(|n| f32::from(n) / 127.0) {
             if outside {
-                engine.take_event(Event::Control { name: "gain".into(), value });
+                engine.take_event(Event::Control(triveni::host::ControlEvent::set("gain", value)));
             } else {
                 engine.enter(|| control("gain", 0.0, 0.0..=1.0).set(value));
             }

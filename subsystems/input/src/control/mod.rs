@@ -3,15 +3,80 @@
 use std::ops::RangeInclusive;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use serde::{Deserialize, Serialize};
 use triveni_nodes::{Param, param};
-use triveni_vruta::{LogLevel, log, ms};
+use triveni_vruta::{AppendList, DomainContext, LogLevel, log, ms};
 
-use crate::{OscMessage, Switchboard, osc};
+use crate::backlog::Pressure;
+use crate::{Event, OscMessage, Switchboard, osc};
+
+/// All that a composer uses.
+pub mod prelude {
+    pub use super::control;
+}
+
+/// What a piece asks of its host.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum ControlRequest {}
+
+/// A control is set from outside.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ControlEvent {
+    name: String,
+    value: f32,
+}
+
+impl ControlEvent {
+    /// A new value for the control of this name. It is limited to the control's range, and smoothed.
+    pub fn set(name: impl Into<String>, value: f32) -> Self {
+        Self { name: name.into(), value }
+    }
+
+    pub(crate) fn pressure(&self) -> Pressure {
+        Pressure::value(("control", &self.name))
+    }
+
+    pub(crate) fn weight(&self) -> usize {
+        self.name.len()
+    }
+}
+
+/// How an engine's controls start.
+#[derive(Clone, Debug, Default)]
+pub struct Setup {
+    /// First values, by name.
+    pub presets: Vec<(String, f32)>,
+    /// The port on which they answer OSC messages.
+    pub port: Option<u16>,
+}
+
+pub(crate) struct Controls {
+    setup: Setup,
+    all: AppendList<Control>,
+}
+
+impl Controls {
+    pub fn new(setup: Setup) -> Self {
+        Self { setup, all: AppendList::default() }
+    }
+}
+
+/// Shows the controls an event, in the input domain.
+pub(crate) fn deliver(_: &DomainContext, switchboard: &Switchboard, event: &Event) {
+    match event {
+        Event::Control(ControlEvent { name, value }) => switchboard.set_control(name, *value),
+        Event::Osc(osc) if Some(osc.port) == switchboard.controls.setup.port => {
+            switchboard.set_controls_at(&osc.message);
+        }
+        _ => {}
+    }
+}
 
 /// How long a change from outside takes, so that a coarse controller makes no zipper noise.
 const SMOOTHING_MS: f64 = 20.0;
 
-pub struct Control {
+struct Control {
     /// A slash, then the name.
     address: String,
     range: RangeInclusive<f32>,
@@ -61,7 +126,7 @@ pub fn control(name: &str, default: f32, range: RangeInclusive<f32>) -> Param {
         "the control {name:?} has a default of {default}, outside its range {range:?}"
     );
     let switchboard = Switchboard::current("control()");
-    let preset = switchboard.presets.iter().rfind(|(preset, _)| preset == name);
+    let preset = switchboard.controls.setup.presets.iter().rfind(|(preset, _)| preset == name);
     let first = preset.map_or(default, |&(_, value)| value.max(*range.start()).min(*range.end()));
     let new = || Control {
         address: format!("/{name}"),
@@ -69,7 +134,7 @@ pub fn control(name: &str, default: f32, range: RangeInclusive<f32>) -> Param {
         param: param(first),
         warned: AtomicBool::new(false),
     };
-    switchboard.controls.find_or_add(|control| control.name() == name, new).param.clone()
+    switchboard.controls.all.find_or_add(|control| control.name() == name, new).param.clone()
 }
 
 impl Control {
@@ -96,7 +161,7 @@ impl Control {
 impl Switchboard {
     /// Checks each first value against the controls that the piece has made so far.
     pub fn check_presets(&self) -> Result<(), ControlError> {
-        self.presets.iter().try_for_each(|(name, value)| {
+        self.controls.setup.presets.iter().try_for_each(|(name, value)| {
             let control = self.control(name)?;
             if control.range.contains(value) {
                 return Ok(());
@@ -109,21 +174,25 @@ impl Switchboard {
         })
     }
 
-    pub(crate) fn set_control(&self, name: &str, value: f32) {
+    fn set_control(&self, name: &str, value: f32) {
         match self.control(name) {
             Ok(control) => control.set(Some(value)),
             Err(error) => log(LogLevel::Warning, format_args!("{error}")),
         }
     }
 
-    pub(crate) fn set_controls_at(&self, message: &OscMessage) {
+    fn set_controls_at(&self, message: &OscMessage) {
         let addressed = |control: &&Control| osc::matches(message.address(), &control.address);
-        self.controls.iter().filter(addressed).for_each(|control| control.set(message.float(0)));
+        self.controls
+            .all
+            .iter()
+            .filter(addressed)
+            .for_each(|control| control.set(message.float(0)));
     }
 
     fn control(&self, name: &str) -> Result<&Control, ControlError> {
-        self.controls.iter().find(|control| control.name() == name).ok_or_else(|| {
-            let known = self.controls.iter().map(|control| control.name().into()).collect();
+        self.controls.all.iter().find(|control| control.name() == name).ok_or_else(|| {
+            let known = self.controls.all.iter().map(|control| control.name().into()).collect();
             ControlError::Unknown { name: name.into(), known }
         })
     }

@@ -3,10 +3,14 @@
 use std::io;
 use std::net::{SocketAddr, UdpSocket};
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use rosc::{OscPacket, OscType};
-use triveni_input::{OscArg, OscMessage};
+use triveni_input::osc::{OscEvent, OscRequest};
+use triveni_input::{Event, Feeder, OscArg, OscMessage, Request};
+use triveni_vruta::LogLevel;
+
+use crate::Ports;
 
 /// How deeply bundles, and arrays, can nest.
 const MAX_NESTING: usize = 16;
@@ -16,6 +20,45 @@ const MAX_PACKET: usize = 65_536;
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
 pub struct BadPacket(String);
+
+/// The sockets that a live piece has open.
+pub struct OscPorts {
+    feeder: Feeder,
+    ports: Vec<u16>,
+}
+
+impl OscPorts {
+    /// With nothing open yet.
+    pub fn new(feeder: Feeder) -> Self {
+        Self { feeder, ports: Vec::new() }
+    }
+}
+
+impl Ports for OscPorts {
+    fn serve(&mut self, request: &Request) -> Result<(), String> {
+        let &Request::Osc(OscRequest::Listen(address)) = request else { return Ok(()) };
+        let (port, mut feeder) = (address.port(), self.feeder.clone());
+        if self.ports.contains(&port) {
+            return Ok(());
+        }
+        let deliver = move |decoded| {
+            match decoded {
+                Ok(message) => {
+                    feeder.happened(Event::Osc(OscEvent { port, message }), Instant::now())
+                }
+                Err(cause) => {
+                    feeder.malformed(format_args!("a packet on port {port} is not OSC ({cause})"))
+                }
+            }
+            true
+        };
+        listen(address, deliver)
+            .map_err(|cause| format!("cannot listen for OSC on {address}: {cause}"))?;
+        self.ports.push(port);
+        self.feeder.say(LogLevel::Info, format_args!("listening for OSC on {address}"));
+        Ok(())
+    }
+}
 
 /// Opens a port, and calls `deliver` on a thread of its own for all that comes in, until `deliver`
 /// returns false. A bad packet never ends the listening.

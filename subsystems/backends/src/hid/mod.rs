@@ -1,0 +1,21 @@
+//! HID devices, through hidapi.
+
+use triveni_input::{Feeder, Request};
+
+use crate::Ports;
+
+/// What a live piece has open.
+pub struct HidPorts(Feeder);
+
+impl HidPorts {
+    /// With nothing open yet.
+    pub fn new(feeder: Feeder) -> Self {
+        Self(feeder)
+    }
+}
+
+impl Ports for HidPorts {
+    fn serve(&mut self, request: &Request) -> Result<(), String> {
+        Err(format!("{:?} cannot serve {request:?}", self.0))
+    }
+}

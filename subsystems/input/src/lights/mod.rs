@@ -1,0 +1,9 @@
+//! DMX over the network. The host owns the sockets.
+
+/// All that a composer uses.
+pub mod prelude {}
+
+/// What a piece asks of its host.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum LightsRequest {}

@@ -1,0 +1,27 @@
+//! Serial ports. The host owns the ports.
+
+use serde::{Deserialize, Serialize};
+
+use crate::backlog::Pressure;
+
+/// All that a composer uses.
+pub mod prelude {}
+
+/// What a piece asks of its host.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum SerialRequest {}
+
+/// What a host hands over.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct SerialEvent {}
+
+impl SerialEvent {
+    pub(crate) fn pressure(&self) -> Pressure {
+        Pressure::Plain
+    }
+
+    pub(crate) fn weight(&self) -> usize {
+        0
+    }
+}
