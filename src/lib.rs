@@ -71,12 +71,12 @@ pub mod host {
     #[cfg(feature = "picture")]
     pub use triveni_backends::picture::{PictureError, Renderer, Still};
     pub use triveni_graphics::{Frame, GraphicsSubsystem, frame};
-    pub use triveni_input::control::{ControlError, ControlEvent, ControlRequest};
-    pub use triveni_input::hid::{HidEvent, HidRequest};
-    pub use triveni_input::lights::LightsRequest;
-    pub use triveni_input::midi::{MidiEvent, MidiRequest};
-    pub use triveni_input::osc::{OscEvent, OscRequest};
-    pub use triveni_input::serial::{SerialEvent, SerialRequest};
+    pub use triveni_input::control::host::*;
+    pub use triveni_input::hid::host::*;
+    pub use triveni_input::lights::host::*;
+    pub use triveni_input::midi::host::*;
+    pub use triveni_input::osc::host::*;
+    pub use triveni_input::serial::host::*;
     pub use triveni_input::{Departures, Event, Feeder, InputSubsystem, Request};
     pub use triveni_nodes::InstructionSet;
     pub use triveni_vruta::{BufferToken, LogLevel, LogLine, NodeToken, TaskToken};

@@ -10,6 +10,11 @@ use triveni_vruta::{AppendList, DomainContext, LogLevel, log, ms};
 use crate::backlog::Pressure;
 use crate::{Event, OscMessage, Switchboard, osc};
 
+/// What a host uses.
+pub mod host {
+    pub use super::{ControlError, ControlEvent, ControlRequest};
+}
+
 /// All that a composer uses.
 pub mod prelude {
     pub use super::control;

@@ -1,5 +1,10 @@
 //! DMX over the network. The host owns the sockets.
 
+/// What a host uses.
+pub mod host {
+    pub use super::LightsRequest;
+}
+
 /// All that a composer uses.
 pub mod prelude {}
 

@@ -16,6 +16,11 @@ use crate::backlog::Pressure;
 use crate::switchboard::MAX_OPEN;
 use crate::{Event, Request, Switchboard, listen};
 
+/// What a host uses.
+pub mod host {
+    pub use super::{OscEvent, OscRequest};
+}
+
 /// All that a composer uses.
 pub mod prelude {
     pub use super::{Osc, OscArg, OscError, OscMessage};

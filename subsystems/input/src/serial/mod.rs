@@ -4,6 +4,11 @@ use serde::{Deserialize, Serialize};
 
 use crate::backlog::Pressure;
 
+/// What a host uses.
+pub mod host {
+    pub use super::{SerialEvent, SerialRequest};
+}
+
 /// All that a composer uses.
 pub mod prelude {}
 
