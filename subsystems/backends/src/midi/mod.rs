@@ -19,3 +19,15 @@ impl Ports for MidiPorts {
         Err(format!("{:?} cannot serve {request:?}", self.0))
     }
 }
+
+/// The names of the MIDI inputs, or why they cannot be listed.
+pub fn inputs() -> Result<Vec<String>, String> {
+    let client = midir::MidiInput::new("Triveni").map_err(|error| error.to_string())?;
+    Ok(client.ports().iter().filter_map(|port| client.port_name(port).ok()).collect())
+}
+
+/// The names of the MIDI outputs, or why they cannot be listed.
+pub fn outputs() -> Result<Vec<String>, String> {
+    let client = midir::MidiOutput::new("Triveni").map_err(|error| error.to_string())?;
+    Ok(client.ports().iter().filter_map(|port| client.port_name(port).ok()).collect())
+}

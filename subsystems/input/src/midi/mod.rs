@@ -1,32 +1,26 @@
-//! MIDI. The host owns the ports.
+//! MIDI. The host owns the ports; this makes notes, signals and tempo of what they bring.
 
-use serde::{Deserialize, Serialize};
+mod event;
+mod held;
+mod input;
+mod message;
+mod output;
+mod parser;
 
-use crate::backlog::Pressure;
+pub use event::{MidiEvent, MidiPort, MidiRequest};
+pub use held::HeldNotes;
+pub(crate) use input::open_every_input;
+pub use parser::{MidiError, MidiParser};
+pub use prelude::*;
 
 /// What a host uses.
 pub mod host {
-    pub use super::{MidiEvent, MidiRequest};
+    pub use super::{HeldNotes, MidiError, MidiEvent, MidiParser, MidiPort, MidiRequest};
 }
 
 /// All that a composer uses.
-pub mod prelude {}
-
-/// What a piece asks of its host.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum MidiRequest {}
-
-/// What a host hands over.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct MidiEvent {}
-
-impl MidiEvent {
-    pub(crate) fn pressure(&self) -> Pressure {
-        Pressure::Plain
-    }
-
-    pub(crate) fn weight(&self) -> usize {
-        0
-    }
+pub mod prelude {
+    pub use super::input::MidiIn;
+    pub use super::message::MidiMessage;
+    pub use super::output::MidiOut;
 }
