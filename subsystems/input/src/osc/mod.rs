@@ -1,5 +1,7 @@
 //! Listening for Open Sound Control. The host owns the sockets; this routes what they bring.
 
+mod display;
+mod endpoint;
 mod message;
 mod pattern;
 
@@ -9,6 +11,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use triveni_kriya::Receiver;
 
+pub use endpoint::Endpoint;
 pub use message::{OscArg, OscMessage};
 pub(crate) use pattern::matches;
 
@@ -18,7 +21,7 @@ use crate::{Event, Request, Switchboard, listen};
 
 /// What a host uses.
 pub mod host {
-    pub use super::{OscEvent, OscRequest};
+    pub use super::{Endpoint, OscEvent, OscRequest};
 }
 
 /// All that a composer uses.
