@@ -11,6 +11,9 @@ use crate::backlog::Pressure;
 use crate::switchboard::MAX_OPEN;
 use crate::{Request, Switchboard};
 
+/// ALSA cuts a port's name after this many bytes.
+const LONGEST_NAME: usize = 63;
+
 /// A message that came in, and where from.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct MidiEvent {
@@ -63,6 +66,17 @@ pub enum MidiPort {
     Matching(Arc<str>),
     /// One of the piece's own, with this name, for other programs to connect to.
     Virtual(Arc<str>),
+}
+
+impl MidiPort {
+    #[track_caller]
+    pub(super) fn own(name: &str) -> Self {
+        assert!(
+            (1..=LONGEST_NAME).contains(&name.len()) && !name.contains(char::is_control),
+            "a virtual MIDI port needs a name of 1 to {LONGEST_NAME} bytes of plain text, not {name:?}"
+        );
+        Self::Virtual(name.into())
+    }
 }
 
 impl fmt::Display for MidiPort {

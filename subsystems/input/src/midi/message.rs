@@ -10,10 +10,16 @@ use super::MidiParser;
 /// The numbers of the controllers that mean something here.
 pub mod cc {
     pub const DATA: u8 = 6;
-    pub const DATA_FINE: u8 = 38;
+    /// How far above a controller the one with its seven finer bits is.
+    pub const FINE: u8 = 32;
+    pub const DATA_FINE: u8 = DATA + FINE;
     pub const SUSTAIN: u8 = 64;
     pub const SOSTENUTO: u8 = 66;
+    pub const TIMBRE: u8 = 74;
     pub const DATA_UP: u8 = 96;
+    pub const NRPN_FINE: u8 = 98;
+    pub const NRPN: u8 = 99;
+    pub const RPN_FINE: u8 = 100;
     pub const RPN: u8 = 101;
     pub const ALL_SOUND_OFF: u8 = 120;
     pub const RESET_CONTROLLERS: u8 = 121;
@@ -25,6 +31,22 @@ pub mod cc {
 pub const PLAIN_RELEASE: u8 = 64;
 /// How many bytes of a SysEx message are printed.
 const SHOWN_BYTES: usize = 32;
+
+/// Seven bits, from 0 to 1.
+pub fn fraction(value: u8) -> f32 {
+    f32::from(value) / 127.0
+}
+
+/// A bend from -1 to 1. The wheel has one step more downwards.
+pub fn bend_fraction(value: i16) -> f32 {
+    f32::from(value) / if value < 0 { 8192.0 } else { 8191.0 }
+}
+
+#[track_caller]
+pub fn checked_channel(channel: u8) -> u8 {
+    assert!((1..=16).contains(&channel), "MIDI channels are 1 to 16, not {channel}");
+    channel
+}
 
 /// One MIDI message. Channels are 1 to 16, and other numbers 0 to 127 unless it says otherwise.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]

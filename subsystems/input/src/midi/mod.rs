@@ -1,11 +1,17 @@
 //! MIDI. The host owns the ports; this makes notes, signals and tempo of what they bring.
 
+mod clock;
+mod computer_keys;
 mod event;
+mod filter;
 mod held;
 mod input;
 mod message;
+mod notes;
 mod output;
+mod parameter;
 mod parser;
+mod source;
 
 pub use event::{MidiEvent, MidiPort, MidiRequest};
 pub use held::HeldNotes;
@@ -20,7 +26,10 @@ pub mod host {
 
 /// All that a composer uses.
 pub mod prelude {
+    pub use super::clock::MidiTransport;
     pub use super::input::MidiIn;
     pub use super::message::MidiMessage;
+    pub use super::notes::{MidiNote, MidiVoice, NoteEvent};
     pub use super::output::MidiOut;
+    pub use super::source::MidiSource;
 }
