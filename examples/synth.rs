@@ -3,6 +3,8 @@
 //! Play it from any MIDI keyboard, with velocity, pedals, bend, pressure and MPE; the modulation wheel
 //! adds vibrato. Or use the computer's keys: the row from A is the white keys, Z and X change the
 //! octave, the space bar is the pedal, and the up arrow is the wheel. It plays itself until you do.
+use std::f32::consts::PI;
+
 use triveni::prelude::*;
 
 triveni::sketch!(compose);
@@ -106,20 +108,21 @@ impl Ribbon {
             vec2(x + 7.0 * age * wind, SHORE + age * RISE)
         };
         let color = color_of(&self.note);
-        for (spread, alpha) in [(2.6, 0.06), (1.0, 0.9)] {
-            let edge = |side: f32| {
-                self.points
-                    .iter()
-                    .map(move |&(then, x, width)| place(then, x) + Vec2::X * side * width)
-            };
-            let fading = [(0.0, color.alpha(alpha)), (1.0, color.alpha(0.0))];
-            let ink = Gradient::linear(vec2(0.0, SHORE), vec2(0.0, 380.0), fading);
-            light.polygon(edge(-spread).chain(edge(spread).rev())).fill(ink);
-        }
+        let edge = |side: f32| {
+            self.points.iter().map(move |&(then, x, width)| place(then, x) + Vec2::X * side * width)
+        };
+        let head = self.points.iter().take(1).flat_map(|&(then, x, width)| {
+            (1..8_u8).map(move |step| {
+                place(then, x) + Vec2::from_angle(f32::from(step) * PI / 8.0) * width
+            })
+        });
+        let fading = [(0.0, color), (1.0, color.alpha(0.0))];
+        let ink = Gradient::linear(vec2(0.0, SHORE), vec2(0.0, 380.0), fading);
+        light.polygon(head.chain(edge(-1.0)).chain(edge(1.0).rev())).fill(ink);
         for &(then, x, width) in self.points.first().into_iter().chain(self.points.last()) {
             let (at, radius) = (place(then, x), 7.0 * width);
             let strength = (-0.5 * (time - then)).exp();
-            let glow = [(0.0, 1.0), (0.2, 0.35), (0.5, 0.05), (1.0, 0.0)]
+            let glow = [(0.0, 1.0), (0.2, 0.25), (0.4, 0.06), (0.7, 0.01), (1.0, 0.0)]
                 .map(|(out, alpha)| (out, color.alpha(alpha * strength)));
             light.circle(at, radius).fill(Gradient::radial(at, radius, glow));
         }

@@ -140,5 +140,8 @@ fn a_stall_or_a_clock_that_comes_in_blocks_does_not_throw_it() {
         |count, sample| jitter(count, sample) + if count % 250 == 249 { 4800.0 } else { 0.0 };
     assert_locked(&follow(&[120.0; 16], 0.5, stalled), 3..16, 120.0, [1.0, 0.3]);
     let in_blocks = |_, sample: f64| (sample / 1024.0).round() * 1024.0;
-    assert_locked(&follow(&[126.0; 16], 0.5, in_blocks), 3..16, 126.0, [5.0, 1.5]);
+    // At 120 a tick is nearly a block long, so the error changes slowly and is hard to see through.
+    for bpm in [120.0, 126.0] {
+        assert_locked(&follow(&[bpm; 16], 0.5, in_blocks), 3..16, bpm, [5.0, 1.5]);
+    }
 }
