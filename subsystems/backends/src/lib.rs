@@ -6,8 +6,12 @@ pub mod hid;
 pub mod lights;
 #[cfg(feature = "midi")]
 pub mod midi;
+#[cfg(any(feature = "hid", feature = "serial"))]
+mod naming;
 #[cfg(feature = "osc")]
 pub mod osc;
+#[cfg(any(feature = "hid", feature = "serial"))]
+mod outbox;
 #[cfg(feature = "picture")]
 pub mod picture;
 pub mod seeking;
