@@ -1,5 +1,7 @@
 //! The `triveni` command's verbs. One that plays is a piece, and so has a sketch's flags.
 
+mod monitor;
+
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -29,8 +31,12 @@ enum Command {
         #[command(flatten)]
         flags: Box<Flags>,
     },
-    /// List the sound devices, and the formats that each takes
+    /// List the sound devices, MIDI ports, HID devices and serial ports
     Devices,
+    /// Print what arrives from MIDI, HID, serial or OSC, with times. With no flags, from every MIDI
+    /// input
+    #[command(allow_negative_numbers = true)]
+    Monitor(monitor::Sources),
 }
 
 /// The command's `main`.
@@ -38,8 +44,17 @@ pub fn run() -> ExitCode {
     exit_code(|| match flags::read()? {
         Some(Command::Play { file, flags }) => play(&file, *flags),
         Some(Command::Devices) => listing::print(),
+        Some(Command::Monitor(sources)) => monitor::watch(&sources),
         None => Ok(()),
     })
+}
+
+/// Text from a device, with nothing in it that a terminal would obey.
+pub fn printable(text: &str) -> String {
+    let is_plain = |c: char| c == '\t' || !c.is_control();
+    text.chars()
+        .map(|c| if is_plain(c) { c.into() } else { c.escape_default().to_string() })
+        .collect()
 }
 
 fn play(file: &Path, mut flags: Flags) -> Result<()> {

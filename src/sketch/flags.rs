@@ -167,7 +167,7 @@ impl Flags {
     }
 }
 
-fn number<T>(range: RangeInclusive<T>) -> impl Fn(&str) -> Result<T, String> + Clone
+pub fn number<T>(range: RangeInclusive<T>) -> impl Fn(&str) -> Result<T, String> + Clone
 where
     T: FromStr + PartialOrd + Display + Clone,
 {
@@ -193,7 +193,7 @@ fn setting(text: &str) -> Result<(String, f32), &'static str> {
     pair.ok_or("expected a control's name and a number, as in pace=4")
 }
 
-fn socket(text: &str) -> Result<SocketAddr, &'static str> {
+pub fn socket(text: &str) -> Result<SocketAddr, &'static str> {
     let (host, port) = text.rsplit_once(':').unwrap_or(("localhost", text));
     let host: Option<IpAddr> = match host {
         "localhost" => Some(Ipv4Addr::LOCALHOST.into()),

@@ -1,7 +1,7 @@
-//! `triveni devices`: the sound devices, and what each can do.
+//! `triveni devices`: every kind of device, by the names that choose them.
 
 use std::collections::BTreeSet;
-use std::fmt::{Display, Write as _};
+use std::fmt::Display;
 use std::io::{self, Write as _};
 
 use triveni_backends::sound::{Abilities, Native, System};
@@ -9,31 +9,89 @@ use triveni_input::DeviceRole;
 
 use crate::Result;
 
+/// Each device's lines, or why there is no list.
+type Found = std::result::Result<Vec<String>, String>;
+/// A heading, and how to find what goes under it.
+type Kind = (&'static str, fn() -> Found);
+
+/// What `find` gives, if the program was built with that feature.
+macro_rules! if_built {
+    ($feature:literal, $find:expr) => {{
+        #[cfg(feature = $feature)]
+        let found = $find;
+        #[cfg(not(feature = $feature))]
+        let found = Err(format!("this program was built without Triveni's `{}` feature", $feature));
+        found
+    }};
+}
+
 pub fn print() -> Result<()> {
+    let kinds: [Kind; 6] = [
+        ("Sound outputs (--device NAME)", || sound(DeviceRole::Output)),
+        ("Sound inputs (--input NAME)", || sound(DeviceRole::Input)),
+        ("MIDI inputs", || if_built!("midi", midi(triveni_backends::midi::inputs()))),
+        ("MIDI outputs", || if_built!("midi", midi(triveni_backends::midi::outputs()))),
+        ("HID devices", || if_built!("hid", hid())),
+        ("Serial ports", || if_built!("serial", serial())),
+    ];
+    for (heading, find) in kinds {
+        let text = match find() {
+            Ok(devices) if devices.is_empty() => format!("{heading}: none"),
+            Ok(devices) => format!("{heading}\n  {}", devices.join("\n  ")),
+            Err(cause) => format!("{heading}: cannot be listed: {cause}"),
+        };
+        match writeln!(io::stdout(), "{text}") {
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => break,
+            outcome => outcome?,
+        }
+    }
+    Ok(())
+}
+
+fn sound(role: DeviceRole) -> Found {
     if !cfg!(feature = "sound") {
         return Err("this program was built without Triveni's `sound` feature".into());
     }
-    let (mut system, mut text) = (Native::default(), String::new());
-    for (role, heading) in [
-        (DeviceRole::Output, "Sound outputs (--device NAME)"),
-        (DeviceRole::Input, "Sound inputs (--input NAME)"),
-    ] {
-        let default = system.default_device(role).map(|device| device.id());
-        let devices = system.devices(role);
-        writeln!(text, "{heading}{}", if devices.is_empty() { ": none" } else { "" })?;
-        let default = devices.iter().position(|device| Some(device.id()) == default);
-        for (index, device) in devices.iter().enumerate() {
-            let mark = if Some(index) == default { ", the default" } else { "" };
-            writeln!(text, "  {} [{}]{mark}", device.name(), device.id())?;
-            match device.abilities() {
-                Ok(abilities) => writeln!(text, "      {}", summary(&abilities))?,
-                Err(refusal) => writeln!(text, "      does not open: {refusal}")?,
-            }
-        }
-    }
-    match io::stdout().write_all(text.as_bytes()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error.into()),
-        _ => Ok(()),
+    let mut system = Native::default();
+    let default = system.default_device(role).map(|device| device.id());
+    let devices = system.devices(role);
+    let default = devices.iter().position(|device| Some(device.id()) == default);
+    let lines = devices.iter().enumerate().map(|(index, device)| {
+        let mark = if Some(index) == default { ", the default" } else { "" };
+        let abilities = match device.abilities() {
+            Ok(abilities) => summary(&abilities),
+            Err(refusal) => format!("does not open: {refusal}"),
+        };
+        format!("{} [{}]{mark}\n      {abilities}", device.name(), device.id())
+    });
+    Ok(lines.collect())
+}
+
+#[cfg(feature = "midi")]
+fn midi(names: Found) -> Found {
+    Ok(names?.iter().map(|name| super::command::printable(name)).collect())
+}
+
+#[cfg(feature = "hid")]
+fn hid() -> Found {
+    let devices = triveni_backends::hid::devices().map_err(|cause| cause.to_string())?;
+    Ok(devices.iter().map(|device| with_aliases(&device.names())).collect())
+}
+
+#[cfg(feature = "serial")]
+fn serial() -> Found {
+    let ports = triveni_backends::serial::ports().map_err(|cause| cause.to_string())?;
+    Ok(ports.iter().map(|port| with_aliases(&port.names())).collect())
+}
+
+/// The first name, and those of the others that are not part of it.
+#[cfg(any(feature = "hid", feature = "serial"))]
+fn with_aliases(names: &[String]) -> String {
+    let others: Vec<_> = names.iter().filter(|name| !names[0].contains(*name)).cloned().collect();
+    if others.is_empty() {
+        names[0].clone()
+    } else {
+        format!("{} [{}]", names[0], others.join(", "))
     }
 }
 

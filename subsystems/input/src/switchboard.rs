@@ -52,6 +52,14 @@ impl Switchboard {
         self.requests.pop().map(|request| *request)
     }
 
+    /// Takes the oldest event that a feeder has handed over, with its instant, for a host that
+    /// watches devices and runs no piece.
+    #[doc(hidden)]
+    pub fn next_event(&self) -> Option<(crate::Event, std::time::Instant)> {
+        use crate::feeder::Stamp::{Due, Happened};
+        self.queue.pop().map(|(event, Happened(when) | Due(when))| (event, when))
+    }
+
     /// The way to the input thread.
     pub fn feeder(&self) -> Feeder {
         Feeder::new(self.queue.clone())
