@@ -38,6 +38,9 @@ pub enum Event {
     Hid(HidEvent),
     /// From a serial port.
     Serial(SerialEvent),
+    /// The messages of one OSC bundle. Each is heard as an [`Event::Osc`], all in one cycle, so no
+    /// quantum or frame comes between them.
+    OscBundle(Vec<OscEvent>),
 }
 
 /// Something that the piece needs its host to do, since the engine opens nothing itself.
@@ -70,6 +73,7 @@ impl Event {
             Self::Osc(event) => event.pressure(),
             Self::Hid(event) => event.pressure(),
             Self::Serial(event) => event.pressure(),
+            Self::OscBundle(_) => Pressure::Plain,
         }
     }
 
@@ -82,6 +86,7 @@ impl Event {
             Self::Osc(event) => event.weight(),
             Self::Hid(event) => event.weight(),
             Self::Serial(event) => event.weight(),
+            Self::OscBundle(events) => events.iter().map(|it| size_of_val(it) + it.weight()).sum(),
         }
     }
 }

@@ -59,6 +59,10 @@ impl Queue {
             }
             self.bytes.fetch_sub(weight, Relaxed);
         }
+        // In a flood a bundle comes apart, so that its values merge and its releases are kept.
+        if let Event::OscBundle(events) = event {
+            return events.into_iter().for_each(|event| self.push(Event::Osc(event), stamp));
+        }
         let (pressure, mut backlog) = (event.pressure(), self.backlog());
         self.has_backlog.store(true, Release);
         if !backlog.add((event, stamp), pressure, weight) {

@@ -120,8 +120,14 @@ impl InputSubsystem {
             if let Event::Window { window, event } = event {
                 windows(here, window, event);
             }
-            control::deliver(here, switchboard, &event);
-            listen::deliver(here, &event);
+            let hear = |event| {
+                control::deliver(here, switchboard, &event);
+                listen::deliver(here, &event);
+            };
+            match event {
+                Event::OscBundle(events) => events.into_iter().map(Event::Osc).for_each(hear),
+                event => hear(event),
+            }
         });
     }
 
