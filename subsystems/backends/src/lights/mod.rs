@@ -3,6 +3,7 @@
 mod packet;
 mod sender;
 mod stream;
+mod wire;
 
 use std::collections::HashMap;
 use std::hash::{BuildHasher, RandomState};

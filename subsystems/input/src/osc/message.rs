@@ -1,6 +1,12 @@
 //! An OSC message, as plain data.
 
+use std::net::SocketAddr;
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
+
+use super::{OscArgs, OscPacket, OscPeer, OscRequest};
+use crate::{Request, Switchboard};
 
 /// An address and its arguments.
 ///
@@ -13,6 +19,7 @@ use serde::{Deserialize, Serialize};
 pub struct OscMessage {
     address: String,
     args: Vec<OscArg>,
+    sender: Option<Arc<OscPeer>>,
 }
 
 /// One argument of an OSC message, with its type tag.
@@ -29,7 +36,7 @@ pub enum OscArg {
     Double(f64),
     /// `T` or `F`
     Bool(bool),
-    /// `s`
+    /// `s`, or a symbol, `S`
     Text(String),
     /// `b`
     Blob(Vec<u8>),
@@ -55,7 +62,13 @@ impl OscMessage {
 
     /// A message to `address`.
     pub fn new(address: impl Into<String>, args: impl IntoIterator<Item = OscArg>) -> Self {
-        Self { address: address.into(), args: args.into_iter().collect() }
+        Self { address: address.into(), args: args.into_iter().collect(), sender: None }
+    }
+
+    /// For a host: the same message, as one that came from `peer`.
+    #[must_use]
+    pub fn sent_by(self, peer: Arc<OscPeer>) -> Self {
+        Self { sender: Some(peer), ..self }
     }
 
     /// The address, as the sender wrote it.
@@ -80,8 +93,70 @@ impl OscMessage {
         }
     }
 
+    /// An argument of any numeric type, as the nearest whole number.
+    pub fn int(&self, index: usize) -> Option<i64> {
+        let nearest = |number: f64| number.is_finite().then(|| number.round() as i64);
+        match *self.args.get(index)? {
+            OscArg::Int(number) => Some(number.into()),
+            OscArg::Long(number) => Some(number),
+            OscArg::Double(number) => nearest(number),
+            _ => nearest(self.float(index)?.into()),
+        }
+    }
+
     /// An argument that is text.
     pub fn text(&self, index: usize) -> Option<&str> {
         if let OscArg::Text(text) = self.args.get(index)? { Some(text) } else { None }
     }
+
+    /// An argument that is a blob.
+    pub fn blob(&self, index: usize) -> Option<&[u8]> {
+        if let OscArg::Blob(bytes) = self.args.get(index)? { Some(bytes) } else { None }
+    }
+
+    /// The address and port that it came from, if it came to a port that the piece listens on.
+    pub fn sender(&self) -> Option<SocketAddr> {
+        match *self.peer()? {
+            OscPeer::Udp { from, .. } | OscPeer::Tcp { from, .. } => Some(from),
+            OscPeer::Remote(_) => None,
+        }
+    }
+
+    /// Answers its sender the way that it came: from the same UDP port, or down the same TCP
+    /// connection. A message that the piece made has no sender, and nothing is sent.
+    ///
+    /// ```
+    /// # use triveni_input::*;
+    /// # async fn task(osc: Osc) {
+    /// let mut pings = osc.messages("/ping");
+    /// while let Some(ping) = pings.next().await {
+    ///     ping.reply("/pong", ping.args());
+    /// }
+    /// # }
+    /// ```
+    #[track_caller]
+    pub fn reply(&self, address: &str, args: impl OscArgs) {
+        let Some(to) = self.sender.clone() else { return };
+        let packet = OscPacket::Message(Self::new(address, args.into_args()));
+        Switchboard::current("an OSC reply").send(Request::Osc(OscRequest::Send { to, packet }));
+    }
+
+    pub(super) fn peer(&self) -> Option<&OscPeer> {
+        self.sender.as_deref()
+    }
+
+    /// About how many bytes it holds on the heap.
+    pub(super) fn weight(&self) -> usize {
+        self.address.len() + weight(&self.args)
+    }
+}
+
+fn weight(args: &[OscArg]) -> usize {
+    let held = args.iter().map(|arg| match arg {
+        OscArg::Text(text) => text.len(),
+        OscArg::Blob(bytes) => bytes.len(),
+        OscArg::Array(args) => weight(args),
+        _ => 0,
+    });
+    size_of_val(args) + held.sum::<usize>()
 }

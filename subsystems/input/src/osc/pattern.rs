@@ -27,6 +27,7 @@ pub fn matches(pattern: &str, address: &str) -> bool {
     }
     // `reached[n]`: the pattern so far can match the first n bytes of the address.
     let mut reached = vec![false; address.len() + 1];
+    let mut next = reached.clone();
     reached[0] = true;
     let mut rest = pattern;
     while let Some(first) = rest.chars().next() {
@@ -38,7 +39,7 @@ pub fn matches(pattern: &str, address: &str) -> bool {
             _ => ("", &rest[first.len_utf8()..]),
         };
         rest = after;
-        let mut next = vec![false; reached.len()];
+        next.fill(false);
         for at in 0..reached.len() {
             if !(reached[at] || first == '*' && next[at]) {
                 continue;
@@ -57,7 +58,10 @@ pub fn matches(pattern: &str, address: &str) -> bool {
             });
             accepted.into_iter().for_each(|c| next[at + c.len_utf8()] = true);
         }
-        reached = next;
+        if !next.contains(&true) {
+            return false;
+        }
+        std::mem::swap(&mut reached, &mut next);
     }
     reached[address.len()]
 }
@@ -79,6 +83,9 @@ fn in_class(class: &str, c: char) -> bool {
 
 #[cfg(test)]
 mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
     use super::*;
 
     #[test]
@@ -104,5 +111,46 @@ mod tests {
     #[test]
     fn a_pattern_that_would_explode_a_backtracker_finishes() {
         assert!(!matches(&format!("/{}b", "*a".repeat(400)), &format!("/{}", "a".repeat(1000))));
+    }
+
+    /// The same rules by trying every way, which is plainly right and can take for ever.
+    fn by_trial(parts: &[&str], address: &str) -> bool {
+        let Some((&part, rest)) = parts.split_first() else { return address.is_empty() };
+        let fits = |head: &str| match part {
+            "*" => !head.contains('/'),
+            "?" => head.chars().count() == 1 && head != "/",
+            "[a-b]" => ["a", "b"].contains(&head),
+            "[!a]" => ["b", "é"].contains(&head),
+            "{a,ab,}" => ["a", "ab", ""].contains(&head),
+            literal => head == literal,
+        };
+        let mut splits = (0..=address.len()).filter_map(|at| address.split_at_checked(at));
+        splits.any(|(head, tail)| fits(head) && by_trial(rest, tail))
+    }
+
+    const PARTS: &[&str] = &["*", "?", "[a-b]", "[!a]", "{a,ab,}", "a", "é", "/"];
+
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            cases: 2000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default()
+        })]
+
+        #[test]
+        fn it_agrees_with_trying_every_way(
+            parts in prop::collection::vec(prop::sample::select(PARTS), 0..6),
+            address in "[abé/]{0,5}",
+        ) {
+            prop_assert_eq!(matches(&parts.concat(), &address), by_trial(&parts, &address));
+        }
+
+        #[test]
+        fn any_text_can_be_a_pattern_and_none_crosses_a_slash(
+            pattern in "[*?\\[\\]{}!,aé-]{0,12}|[^/]*",
+            bytes: Vec<u8>,
+        ) {
+            let address = format!("{}/", String::from_utf8_lossy(&bytes));
+            prop_assert!(!matches(&pattern, &address));
+            prop_assert!(matches(&address, &address));
+        }
     }
 }
