@@ -101,6 +101,26 @@ fn a_signal_that_ends_leaves_its_channel_dark_and_lets_the_piece_finish() {
 }
 
 #[test]
+fn a_signal_that_is_replaced_or_overruled_stops() {
+    for domain in EVERY_DOMAIN {
+        let mut engine = start(mono(), || {
+            let lights = lights();
+            spawn(domain(), async move {
+                for level in [0.2, 0.4] {
+                    lights.follow(1, level);
+                    ms(200.0).await;
+                }
+                lights.set(1, 1.0);
+            });
+        });
+        step(&mut engine, 48_000);
+        let levels = frames(&mut engine).into_iter().map(|(_, frame)| frame.levels[0]);
+        assert_eq!(levels.skip_while(|&level| level == 0).collect::<Vec<_>>(), [51, 102, 255]);
+        assert!(engine.is_finished());
+    }
+}
+
+#[test]
 fn every_domain_can_read_what_went_out() {
     for domain in EVERY_DOMAIN.into_iter().chain([(|| Domain::with_rate("late", 30.0)) as _]) {
         let trace = Trace::new();

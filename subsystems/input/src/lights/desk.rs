@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use triveni_nodes::NodeHandle;
-use triveni_vruta::graph::NodeState;
 use triveni_vruta::{AUDIO, Address, DomainContext, GRAPHICS, Hook, INPUT, after_cycle, detached};
 
 use super::line::CHANNELS;
+use super::sampler::Reading;
 use super::{DmxFrame, DmxLine, LightsRequest};
 use crate::{Request, Switchboard};
 
@@ -63,18 +63,13 @@ impl Board {
     }
 
     fn take_over(&mut self, slots: &Range<usize>) {
-        self.followers.retain(|(own, _)| own.end <= slots.start || slots.end <= own.start);
+        let overlaps =
+            |(own, _): &mut (Range<_>, _)| own.start < slots.end && slots.start < own.end;
+        self.followers.extract_if(.., overlaps).for_each(|(_, node)| node.stop());
     }
 
-    /// Reads its signals, and gives its frame if that has changed.
+    /// Its frame, if that has changed.
     fn next_frame(&mut self) -> Option<DmxFrame> {
-        self.followers.retain(|(slots, node)| {
-            match &mut Arc::make_mut(&mut self.frame.levels)[slots.clone()] {
-                [only] => [*only] = bytes(node.value()),
-                pair => pair.copy_from_slice(&bytes::<2>(node.value())),
-            }
-            node.state() != NodeState::Ended
-        });
         let is_new = self.sent.as_ref() != Some(&self.frame);
         is_new.then(|| self.sent.insert(self.frame.clone()).clone())
     }
@@ -82,16 +77,40 @@ impl Board {
 
 /// Changes a universe, in the lights domain. It goes out at the end of the cycle.
 pub fn change(here: &DomainContext, line: Arc<DmxLine>, work: impl FnOnce(&mut Board)) {
-    here.local(|Desk { boards, hook, .. }| {
+    with_boards(here, |boards| {
         let known = boards.iter().position(|board| board.frame.line == line);
         let index = known.unwrap_or_else(|| {
             boards.push(Board::new(line));
             boards.len() - 1
         });
         work(&mut boards[index]);
+    });
+}
+
+/// Sets the channels that still follow these nodes.
+pub fn take_readings(here: &DomainContext, readings: &[Reading]) {
+    let identity = |node: &NodeHandle| node.as_ref().identity();
+    let by_node: FxHashMap<_, _> = readings.iter().map(|it| (identity(&it.node), it)).collect();
+    with_boards(here, |boards| {
+        for Board { frame, followers, .. } in boards {
+            followers.retain(|(slots, node)| {
+                let Some(reading) = by_node.get(&identity(node)) else { return true };
+                match &mut Arc::make_mut(&mut frame.levels)[slots.clone()] {
+                    [only] => [*only] = bytes(reading.value),
+                    pair => pair.copy_from_slice(&bytes::<2>(reading.value)),
+                }
+                !reading.is_last
+            });
+        }
+    });
+}
+
+fn with_boards(here: &DomainContext, work: impl FnOnce(&mut Vec<Board>)) {
+    here.local(|Desk { boards, hook, .. }| {
+        work(boards);
         hook.get_or_insert_with(|| {
-            let each_cycle = || DomainContext::current("lights", send);
-            detached(|| after_cycle(here.address().domain(), each_cycle))
+            let at_end = || DomainContext::current("lights", send);
+            detached(|| after_cycle(here.address().domain(), at_end))
         });
     });
 }
@@ -99,8 +118,7 @@ pub fn change(here: &DomainContext, line: Arc<DmxLine>, work: impl FnOnce(&mut B
 fn send(here: &DomainContext) {
     here.local(|Desk { boards, hook, joined }| {
         let frames: Arc<[_]> = boards.iter_mut().filter_map(Board::next_frame).collect();
-        let is_still = boards.iter().all(|board| board.followers.is_empty());
-        hook.take_if(|_| is_still).inspect(Hook::remove);
+        hook.take().inspect(Hook::remove);
         if frames.is_empty() {
             return;
         }

@@ -2,6 +2,7 @@
 
 mod desk;
 mod line;
+mod sampler;
 mod universe;
 
 pub use line::{DmxFrame, DmxLine, DmxRoute, LightsError};

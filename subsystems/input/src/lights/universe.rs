@@ -9,7 +9,7 @@ use triveni_vruta::{Address, Domain, DomainContext};
 
 use super::desk::{self, Board, bytes};
 use super::line::CHANNELS;
-use super::{DmxLine, DmxRoute, LightsError, LightsRequest};
+use super::{DmxLine, DmxRoute, LightsError, LightsRequest, sampler};
 use crate::{Request, Switchboard};
 
 /// As many whole universes as a DMX cable carries in a second.
@@ -108,8 +108,8 @@ impl Universe {
         self.change(move |board| board.set(start, values.as_ref()));
     }
 
-    /// Has a channel follow a signal, until it is set or follows another. The signal is computed
-    /// 44 times a second, and the nodes that it reads are read as heard. If it ends, the level is 0.
+    /// Has a channel follow a signal, until it is set or follows another. The signal runs silently
+    /// in audio, and each packet has its value on the sample then heard. If it ends, the level is 0.
     #[track_caller]
     pub fn follow(&self, channel: usize, signal: impl Into<Signal>) {
         self.follow_with(slots(channel, 1), signal.into());
@@ -123,7 +123,8 @@ impl Universe {
 
     #[track_caller]
     fn follow_with(&self, slots: Range<usize>, signal: Signal) {
-        let node = signal.run_in(self.domain());
+        let node = signal.run();
+        sampler::add(self.desk.clone(), node.clone());
         self.change(move |board| board.follow(slots, node));
     }
 
