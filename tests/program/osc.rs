@@ -173,7 +173,9 @@ fn a_piece_sends_messages_and_tagged_bundles_and_hears_the_answers() {
     assert_eq!((&*beat.addr, &beat.args[..]), ("/beat", &args[..]));
     let (OscPacket::Bundle(bundle), _) = next() else { panic!("not a bundle") };
     let latest = SystemTime::now() + Duration::from_millis(200);
-    assert!(bundle.content.len() == 2 && (began..latest).contains(&SystemTime::from(bundle.timetag)));
+    assert!(
+        bundle.content.len() == 2 && (began..latest).contains(&SystemTime::from(bundle.timetag))
+    );
     socket.send_to(b"/done\0\0\0", from).unwrap();
     run.wait_for("stdout", "/done\n");
 }
