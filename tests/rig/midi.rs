@@ -153,6 +153,42 @@ mod jack {
         [player, dump].into_iter().for_each(stop);
     }
 
+    #[test]
+    fn the_piece_outlives_its_server_and_its_ports_come_back_with_the_next() {
+        let name = format!("midi{}", std::process::id());
+        let client = |mut command: Command, flags: &str| {
+            command.env("JACK_DEFAULT_SERVER", &name);
+            Run::start(command, flags)
+        };
+        let mut relay = None;
+        for life in 1..=3 {
+            let server =
+                Run::start(Command::new("jackd"), &format!("-n {name} -R -d dummy -p 1024"));
+            client(Command::new("jack_wait"), "-w -t 30").ends_with(0);
+            let _player = client(Command::new("jack_midiseq"), "seq 12000 0 69 6000");
+            let relay = relay.get_or_insert_with(|| client(example("midi_relay"), FLAGS));
+            let all_are = |what: &str, times| {
+                let has_said = || relay.text("stderr").matches(what).count() == times;
+                eventually(|| has_said().then_some(())).is_some()
+            };
+            let were_attached = all_are("attached the MIDI", 3 * life);
+            stop(server);
+            assert!(
+                were_attached && all_are("lost. It is attached", 3 * life),
+                "{}",
+                relay.text("stderr")
+            );
+        }
+        relay.map(end);
+        // A server leaves its clients' semaphores behind.
+        let files = std::fs::read_dir("/dev/shm").into_iter().flatten().flatten();
+        for file in
+            files.filter(|it| it.file_name().to_string_lossy().contains(&format!("_{name}_")))
+        {
+            let _ = std::fs::remove_file(file.path());
+        }
+    }
+
     fn peer_of(port: &str) -> String {
         tool("jack_lsp", &["-c", port]).lines().nth(1).unwrap().trim().into()
     }

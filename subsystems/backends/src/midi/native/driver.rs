@@ -2,9 +2,9 @@
 
 use std::time::Duration;
 
-use midir::{MidiInputConnection, MidiOutputConnection, SendError};
+use midir::{MidiOutputConnection, SendError};
 
-use crate::midi::{Reading, Writing};
+use crate::midi::Writing;
 
 /// How many milliseconds a message waits for a device whose buffer is full.
 const TRIES: usize = 50;
@@ -13,9 +13,7 @@ const TRIES: usize = 50;
 pub struct Driver(());
 
 impl Driver {
-    pub const KEEPS_CLIENTS: bool = true;
-
-    pub fn client<T>(&self, new: impl FnOnce() -> Option<T>) -> Result<T, String> {
+    pub fn open<T>(&mut self, new: impl FnOnce() -> Option<T>) -> Result<T, String> {
         // midir does not say why it fails, and ALSA would print a line at each try.
         #[cfg(target_os = "linux")]
         if let Err(error) = std::fs::File::open("/dev/snd/seq") {
@@ -30,8 +28,8 @@ impl Driver {
         new().ok_or_else(|| "there is no MIDI, as the system's MIDI service does not answer".into())
     }
 
-    pub fn reading(&self, connection: MidiInputConnection<()>) -> Reading {
-        Box::new(connection)
+    pub fn keep<T>(&self, client: T) -> Kept<T> {
+        Kept(client)
     }
 
     pub fn writing(&self, mut connection: MidiOutputConnection) -> Writing {
@@ -44,5 +42,14 @@ impl Driver {
             }
             connection.send(bytes).map_err(|error| error.to_string())
         })
+    }
+}
+
+/// A client, which here never ceases to be usable.
+pub struct Kept<T>(T);
+
+impl<T> Kept<T> {
+    pub fn get(&mut self) -> Option<&mut T> {
+        Some(&mut self.0)
     }
 }

@@ -1,6 +1,6 @@
 //! The machine's own ports: ALSA's sequencer, CoreMIDI or Windows', or else JACK's.
 
-#[cfg_attr(all(feature = "jack", unix), path = "jack.rs")]
+#[cfg_attr(all(feature = "jack", unix), path = "jack/mod.rs")]
 mod driver;
 #[cfg(feature = "sound")]
 #[path = "../../sound/quiet.rs"]
@@ -9,10 +9,10 @@ mod quiet;
 
 #[cfg(unix)]
 use midir::os::unix::{VirtualInput, VirtualOutput};
-use midir::{InitError, MidiIO, MidiInput, MidiOutput};
+use midir::{InitError, MidiIO, MidiInput, MidiInputPort, MidiOutput, MidiOutputPort};
 
 use super::{Direction, Listed, Reading, Sink, System, Target, Writing};
-use driver::Driver;
+use driver::{Driver, Kept};
 
 /// The client that has a piece's virtual ports.
 const CLIENT: &str = "Triveni";
@@ -27,19 +27,12 @@ const NO_VIRTUAL: &str =
 #[derive(Default)]
 pub struct Native {
     driver: Driver,
-    /// The clients that list ports, if the driver lets them be kept.
-    listers: (Option<MidiInput>, Option<MidiOutput>),
+    listers: (Option<Kept<MidiInput>>, Option<Kept<MidiOutput>>),
     /// The piece's virtual ports, each with the direction in which it is listed.
     own: Vec<(Direction, String)>,
 }
 
 impl Native {
-    fn client<T>(&self, new: fn(&str) -> Result<T, InitError>, name: &str) -> Result<T, String> {
-        #[cfg(feature = "sound")]
-        quiet::hush();
-        self.driver.client(|| new(name).ok())
-    }
-
     fn claim(&mut self, listed_as: Direction, name: &str) {
         if !self.own.iter().any(|own| (own.0, &*own.1) == (listed_as, name)) {
             self.own.push((listed_as, name.into()));
@@ -56,21 +49,10 @@ impl Native {
 
 impl System for Native {
     fn list(&mut self, direction: Direction) -> Result<Vec<Listed>, String> {
-        let all: Vec<_> = match direction {
-            Direction::Input => {
-                let client =
-                    self.listers.0.take().map_or_else(|| self.client(MidiInput::new, LINK), Ok)?;
-                let all = ports(&client, midir::MidiInputPort::id).map(|it| it.0).collect();
-                self.listers.0 = Driver::KEEPS_CLIENTS.then_some(client);
-                all
-            }
-            Direction::Output => {
-                let client =
-                    self.listers.1.take().map_or_else(|| self.client(MidiOutput::new, LINK), Ok)?;
-                let all = ports(&client, midir::MidiOutputPort::id).map(|it| it.0).collect();
-                self.listers.1 = Driver::KEEPS_CLIENTS.then_some(client);
-                all
-            }
+        let Self { driver, listers: (inputs, outputs), .. } = self;
+        let all = match direction {
+            Direction::Input => list(driver, inputs, MidiInput::new, MidiInputPort::id)?,
+            Direction::Output => list(driver, outputs, MidiOutput::new, MidiOutputPort::id)?,
         };
         Ok(all.into_iter().filter(|it| !self.is_own(direction, &it.name)).collect())
     }
@@ -79,10 +61,9 @@ impl System for Native {
         let callback = move |micros, bytes: &[u8], _: &mut ()| sink(micros, bytes);
         let connection = match target {
             Target::Listed(wanted) => {
-                let client = self.client(MidiInput::new, LINK)?;
-                let (_, port) = ports(&client, midir::MidiInputPort::id)
-                    .find(|it| it.0 == *wanted)
-                    .ok_or(GONE)?;
+                let client = client(&mut self.driver, MidiInput::new, LINK)?;
+                let (_, port) =
+                    ports(&client, MidiInputPort::id).find(|it| it.0 == *wanted).ok_or(GONE)?;
                 client.connect(&port, "in", callback, ()).map_err(refusal)?
             }
             Target::Virtual(name) => {
@@ -90,21 +71,20 @@ impl System for Native {
                 #[cfg(not(unix))]
                 return Err(NO_VIRTUAL.into());
                 #[cfg(unix)]
-                self.client(MidiInput::new, CLIENT)?
+                client(&mut self.driver, MidiInput::new, CLIENT)?
                     .create_virtual(name, callback, ())
                     .map_err(refusal)?
             }
         };
-        Ok(self.driver.reading(connection))
+        Ok(Box::new(self.driver.keep(connection)))
     }
 
     fn write(&mut self, target: Target<'_>) -> Result<Writing, String> {
         let connection = match target {
             Target::Listed(wanted) => {
-                let client = self.client(MidiOutput::new, LINK)?;
-                let (_, port) = ports(&client, midir::MidiOutputPort::id)
-                    .find(|it| it.0 == *wanted)
-                    .ok_or(GONE)?;
+                let client = client(&mut self.driver, MidiOutput::new, LINK)?;
+                let (_, port) =
+                    ports(&client, MidiOutputPort::id).find(|it| it.0 == *wanted).ok_or(GONE)?;
                 client.connect(&port, "out").map_err(refusal)?
             }
             Target::Virtual(name) => {
@@ -112,11 +92,36 @@ impl System for Native {
                 #[cfg(not(unix))]
                 return Err(NO_VIRTUAL.into());
                 #[cfg(unix)]
-                self.client(MidiOutput::new, CLIENT)?.create_virtual(name).map_err(refusal)?
+                client(&mut self.driver, MidiOutput::new, CLIENT)?
+                    .create_virtual(name)
+                    .map_err(refusal)?
             }
         };
         Ok(self.driver.writing(connection))
     }
+}
+
+type New<C> = fn(&str) -> Result<C, InitError>;
+
+fn client<C>(driver: &mut Driver, new: New<C>, name: &str) -> Result<C, String> {
+    #[cfg(feature = "sound")]
+    quiet::hush();
+    driver.open(|| new(name).ok())
+}
+
+/// The client is kept, since each new one is announced to every patchbay.
+fn list<C: MidiIO>(
+    driver: &mut Driver,
+    kept: &mut Option<Kept<C>>,
+    new: New<C>,
+    id: fn(&C::Port) -> String,
+) -> Result<Vec<Listed>, String> {
+    if kept.as_mut().and_then(Kept::get).is_none() {
+        let opened = client(driver, new, LINK)?;
+        *kept = Some(driver.keep(opened));
+    }
+    let clients = kept.iter_mut().filter_map(Kept::get);
+    Ok(clients.flat_map(|client| ports(&*client, id)).map(|it| it.0).collect())
 }
 
 fn ports<C: MidiIO>(
