@@ -249,3 +249,19 @@ fn an_output_that_cannot_keep_up_drops_messages_but_ends_its_notes() {
     drop(shut);
     stage.writes(&format!("FA 90 3C 7F {} FC 80 3C 40", "C0 01 ".repeat(8190)));
 }
+
+#[test]
+fn the_end_of_a_run_skips_a_long_queue_to_release_its_notes() {
+    let desk = Desk::default();
+    let (mut stage, out) = Stage::new(&desk, || MidiOut::virtual_port("slow"));
+    out.note_on(midi(60), 1.0);
+    stage.writes("90 3C 7F");
+    let valve = desk.sockets().valve.clone();
+    let shut = valve.lock();
+    (0..1000).for_each(|_| out.program(1));
+    stage.turn();
+    stage.ports.close();
+    drop(shut);
+    stage.until(|stage| stage.desk.sockets().written.ends_with(&hex("80 3C 40")));
+    assert!(desk.sockets().written.len() <= 5);
+}

@@ -27,8 +27,8 @@ use native::Native;
 use watcher::{Watcher, Wish};
 use writer::Queue;
 
-/// How long the end of a run waits for the last messages to go out.
-const CLOSE_PATIENCE: Duration = Duration::from_secs(1);
+/// How long the end of a run waits for the last messages to go out, and then for the releases alone.
+const CLOSE_PATIENCE: Duration = Duration::from_millis(500);
 
 /// The names of the MIDI inputs, or why they cannot be listed.
 pub fn inputs() -> Result<Vec<String>, String> {
@@ -107,6 +107,8 @@ impl Ports for MidiPorts {
             std::mem::replace(&mut self.watcher, Err("MIDI is closed".into()))
         {
             drop(wish);
+            let _ = closed.recv_timeout(CLOSE_PATIENCE);
+            self.outputs.values().for_each(Queue::abandon);
             let _ = closed.recv_timeout(CLOSE_PATIENCE);
         }
     }

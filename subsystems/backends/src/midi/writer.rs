@@ -28,6 +28,7 @@ struct Load {
     /// What was dropped may have been a release, or a `Stop`.
     has_dropped: AtomicBool,
     has_dropped_stop: AtomicBool,
+    is_abandoned: AtomicBool,
 }
 
 pub struct Queue {
@@ -91,6 +92,11 @@ fn weight(message: &MidiMessage) -> usize {
 }
 
 impl Queue {
+    /// Has the writer skip what still waits, and release what it has left down.
+    pub fn abandon(&self) {
+        self.load.is_abandoned.store(true, Release);
+    }
+
     pub fn send(&mut self, message: MidiMessage) {
         let is_full = self.load.waiting.load(Acquire) >= MOST_WAITING;
         if matches!(message, MidiMessage::Start | MidiMessage::Continue | MidiMessage::Stop) {
@@ -112,6 +118,7 @@ impl Writer {
         self.writing = first;
         loop {
             match self.inbox.recv() {
+                _ if self.load.is_abandoned.load(Acquire) => return self.release(true),
                 Ok(Order::Send(message)) => {
                     self.send(&message);
                     let weight = weight(&message);
