@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use triveni_audio::AudioMonitor;
-use triveni_input::control::ControlError;
+use triveni_input::control::{ControlError, ControlInfo};
 use triveni_input::{Departures, Request, Switchboard};
 use triveni_vruta::{EngineHandle, LogLine, Runtime, Time};
 
@@ -44,6 +44,8 @@ pub struct Stats {
     pub audio_heap_calls: u64,
     /// The most that one block has taken to render, as a fraction of the time that it lasts.
     pub peak_load: f32,
+    /// The share of the last quarter of a second or so that was spent rendering.
+    pub load: f32,
 }
 
 /// Watches an engine, and takes what it hands out, while other threads drive it.
@@ -88,6 +90,7 @@ impl Monitor {
             dropped_events: self.0.switchboard.dropped(),
             audio_heap_calls: self.0.audio.heap_calls(),
             peak_load: self.0.audio.peak_load(),
+            load: self.0.audio.load(),
         }
     }
 
@@ -112,9 +115,20 @@ impl Monitor {
     }
 
     /// Checks the values given to [`Settings::set`](crate::Settings::set) against the controls that
-    /// the piece has made so far.
+    /// the piece has made so far, and logs a warning for what does not fit in the preset.
     pub fn check_controls(&self) -> Result<(), ControlError> {
-        self.0.switchboard.check_presets()
+        self.0.switchboard.check_controls()
+    }
+
+    /// Every control that the piece has made, oldest first, with its kind, range and value.
+    pub fn controls(&self) -> Vec<ControlInfo> {
+        self.0.switchboard.controls(self.0.audio.rendered())
+    }
+
+    /// Each output channel's peak since the last call. Nothing is measured until the first, or once
+    /// there has been none for a second.
+    pub fn peaks(&self) -> Vec<f32> {
+        self.0.audio.take_peaks().take(self.0.runtime.config().channels.into()).collect()
     }
 }
 

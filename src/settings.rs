@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::ops::RangeInclusive;
 
 use glam::UVec2;
-use triveni_input::control;
+use triveni_input::control::{self, ControlValue, Preset};
 use triveni_nodes::InstructionSet;
 use triveni_vruta::Config;
 
@@ -87,13 +87,15 @@ impl Settings {
         /// The memory reserved for the audio thread, from 64 KiB to 4 GiB. The default is 64 MiB.
         /// It is used only if [`RealTimeAllocator`](crate::RealTimeAllocator) is installed.
         pool_bytes: usize => pool_bytes;
+        /// The controls' first values and MIDI bindings. The default has none.
+        preset: Preset => controls.preset;
         /// The vector instructions to use. The default is the best that the processor has.
         instruction_set: InstructionSet => instruction_set;
     }
 
-    /// Gives a control its first value, in place of its default.
-    pub fn set(mut self, name: impl Into<String>, value: f32) -> Self {
-        self.controls.presets.push((name.into(), value));
+    /// Gives a control its first value, in place of its default and of the preset's.
+    pub fn set(mut self, name: impl Into<String>, value: impl Into<ControlValue>) -> Self {
+        self.controls.values.push((name.into(), value.into()));
         self
     }
 

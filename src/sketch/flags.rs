@@ -7,8 +7,10 @@ use std::path::PathBuf;
 use std::str::FromStr;
 
 use clap::Parser;
+use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::error::ErrorKind;
 use glam::UVec2;
+use triveni_input::control::{ControlError, ControlValue, Preset, PresetError};
 use triveni_vruta::FrameGrid;
 
 use crate::settings::{CHANNELS, FPS, INPUT_LATENCIES, PICTURE_DELAYS, RATES};
@@ -18,6 +20,13 @@ use crate::{Result, Settings};
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
 pub struct BadFlag(pub String);
+
+impl BadFlag {
+    /// A value of `--set` that fits no control.
+    pub fn set(error: ControlError) -> Self {
+        Self(format!("--set: {error}"))
+    }
+}
 
 /// A Triveni piece. It plays live, unless --render is given.
 #[derive(Debug, Parser)]
@@ -95,9 +104,19 @@ pub struct Flags {
     #[arg(long, value_name = "S", value_parser = number(INPUT_LATENCIES))]
     pub input_latency: Option<f64>,
 
-    /// Give a control its first value. Can be repeated
+    /// Give a control its first value: a number, on or off, an option, a colour such as ff8800, or
+    /// text. Can be repeated
     #[arg(long, value_name = "NAME=VALUE", value_parser = setting)]
-    pub set: Vec<(String, f32)>,
+    pub set: Vec<(String, ControlValue)>,
+
+    /// Start with the controls' values and MIDI bindings from this TOML file. --set wins over it
+    #[arg(long, value_name = "FILE", value_parser = PathBufValueParser::new().try_map(preset))]
+    pub preset: Option<(PathBuf, Preset)>,
+
+    /// Start with the panel of controls shown, in a window of its own if the piece has none. F1 shows
+    /// and hides it
+    #[arg(long)]
+    pub panel: bool,
 
     /// Have controls answer OSC at /NAME, on loopback unless an address is given
     #[arg(long, value_name = "[ADDRESS:]PORT", value_parser = socket)]
@@ -161,7 +180,8 @@ impl Flags {
         settings.config.channels = self.channels.unwrap_or(settings.config.channels);
         settings.size = self.size;
         settings.input_latency = self.input_latency;
-        settings.controls.presets.clone_from(&self.set);
+        settings.controls.values.clone_from(&self.set);
+        settings.controls.preset = self.preset.clone().unwrap_or_default().1;
         settings.controls.port = self.osc.map(|address| address.port());
         settings
     }
@@ -186,11 +206,14 @@ fn size(text: &str) -> Result<UVec2, &'static str> {
     size.ok_or("expected a width and a height from 1 to 16384, as in 1920x1080")
 }
 
-fn setting(text: &str) -> Result<(String, f32), &'static str> {
-    let pair = text.split_once('=').and_then(|(name, value)| {
-        Some((name.to_owned(), value.trim().parse().ok().filter(|value: &f32| value.is_finite())?))
-    });
-    pair.ok_or("expected a control's name and a number, as in pace=4")
+/// The value stays text until its control is made, and says what kind it is.
+fn setting(text: &str) -> Result<(String, ControlValue), &'static str> {
+    let pair = text.split_once('=').map(|(name, value)| (name.into(), value.into()));
+    pair.ok_or("expected a control's name and a value, as in pace=4")
+}
+
+fn preset(path: PathBuf) -> Result<(PathBuf, Preset), PresetError> {
+    Preset::read(&path).map(|preset| (path, preset))
 }
 
 pub fn socket(text: &str) -> Result<SocketAddr, &'static str> {

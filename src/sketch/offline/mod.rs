@@ -87,7 +87,7 @@ pub fn render(piece: Piece<'_>) -> Result<()> {
 
     // Tasks may make controls as they start, so the first sample is rendered before `--set` is judged.
     render.process(1);
-    render.engine.monitor().check_controls().map_err(|error| BadFlag(error.to_string()))?;
+    render.engine.monitor().check_controls().map_err(BadFlag::set)?;
     report::announce_seed(flags, seed);
     if flags.osc.is_some() || flags.device.is_some() || flags.input.is_some() {
         tell(

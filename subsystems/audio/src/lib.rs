@@ -190,6 +190,7 @@ impl AudioSubsystem {
         }
         monitor.note_quantum(is_standing);
         monitor.apply_fade(start, quantum, *channels);
+        monitor.note_output(start, quantum, *channels);
         self.handed_out = 0;
 
         let until_silent = monitor.silent_from().map_or(u64::MAX, |end| end.saturating_sub(start));

@@ -4,7 +4,13 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64};
 use std::time::Duration;
 
+use crate::MAX_CHANNELS;
+
 const FADE_SECONDS: f64 = 0.05;
+/// The present load follows a change over about this long.
+const LOAD_SECONDS: f64 = 0.25;
+/// Levels are measured for this long after they were last asked for.
+const METERED_SECONDS: f64 = 1.0;
 const NEVER: u64 = u64::MAX;
 
 /// Shared between the audio thread and its host.
@@ -12,6 +18,10 @@ pub struct AudioMonitor {
     rate: f64,
     /// The bits of an `f32`. Those of positive numbers sort as the numbers do.
     peak_load: AtomicU32,
+    load: AtomicU32,
+    peaks: [AtomicU32; MAX_CHANNELS as usize],
+    metered_until: AtomicU64,
+    rendered: AtomicU64,
     heap_calls: AtomicU64,
     is_standing: AtomicBool,
     fade_asked: AtomicU64,
@@ -23,6 +33,10 @@ impl AudioMonitor {
         Self {
             rate: rate.into(),
             peak_load: AtomicU32::new(0),
+            load: AtomicU32::new(0),
+            peaks: [const { AtomicU32::new(0) }; _],
+            metered_until: AtomicU64::new(0),
+            rendered: AtomicU64::new(0),
             heap_calls: AtomicU64::new(0),
             is_standing: AtomicBool::new(false),
             fade_asked: AtomicU64::new(NEVER),
@@ -33,6 +47,33 @@ impl AudioMonitor {
     /// The most that one block has taken to render, as a fraction of the time that it lasts.
     pub fn peak_load(&self) -> f32 {
         f32::from_bits(self.peak_load.load(Relaxed))
+    }
+
+    /// The share of the last quarter of a second or so that was spent rendering.
+    pub fn load(&self) -> f32 {
+        f32::from_bits(self.load.load(Relaxed))
+    }
+
+    /// The first sample that has not been rendered.
+    pub fn rendered(&self) -> u64 {
+        self.rendered.load(Relaxed)
+    }
+
+    /// Each channel's peak since the last call. Nothing is measured until the first, or once there has
+    /// been none for a second.
+    pub fn take_peaks(&self) -> impl Iterator<Item = f32> {
+        self.metered_until.store(self.rendered() + (METERED_SECONDS * self.rate) as u64, Relaxed);
+        self.peaks.iter().map(|peak| f32::from_bits(peak.swap(0, Relaxed)))
+    }
+
+    pub(crate) fn note_output(&self, start: u64, quantum: &[f32], channels: usize) {
+        self.rendered.store(start + (quantum.len() / channels) as u64, Relaxed);
+        if start < self.metered_until.load(Relaxed) {
+            for (channel, peak) in self.peaks.iter().enumerate().take(channels) {
+                let samples = quantum[channel..].iter().step_by(channels);
+                peak.fetch_max(samples.fold(0.0, |most, it| it.abs().max(most)).to_bits(), Relaxed);
+            }
+        }
     }
 
     /// How many times the audio thread has had to call the system allocator.
@@ -63,6 +104,8 @@ impl AudioMonitor {
         if frames > 0 {
             let load = (busy.as_secs_f64() * self.rate / frames as f64) as f32;
             self.peak_load.fetch_max(load.to_bits(), Relaxed);
+            let weight = (frames as f64 / (LOAD_SECONDS * self.rate)).min(1.0) as f32;
+            self.load.store((self.load() + weight * (load - self.load())).to_bits(), Relaxed);
         }
     }
 

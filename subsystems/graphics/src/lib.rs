@@ -3,6 +3,7 @@
 #[cfg(feature = "picture")]
 mod blocking;
 mod color;
+mod color_control;
 mod draw;
 pub mod frame;
 mod geometry;
@@ -40,6 +41,7 @@ pub use window::take_window_event;
 /// All that a composer uses.
 pub mod prelude {
     pub use crate::color::Color;
+    pub use crate::color_control::color_control;
     pub use crate::draw::{Blend, Canvas, Cap, Gradient, Ink, Join, Path, Shape, Texture};
     pub use crate::geometry::{Collection, Instance, Instances, Material, Mesh, MeshError, Vertex};
     pub use crate::geometry::{Links, Outline, Point, Points, Trail};
