@@ -2,6 +2,8 @@
 
 mod controls;
 mod devices;
+#[cfg(feature = "panel")]
+mod panel;
 mod ports;
 mod recorder;
 mod reel;
@@ -75,7 +77,7 @@ pub fn play(piece: Piece<'_>) -> Result<()> {
     let reel = film.map(|film| recorder.add_pictures(&mut audio, film)).transpose()?;
 
     let (stop, windows, frames) =
-        (guard::start(&monitor.0.runtime)?, Windows::default(), Arc::default());
+        (guard::start(&monitor.0.runtime)?, Windows::new(flags, &monitor), Arc::default());
     let viewers = Viewers {
         windows: windows.clone(),
         reel,
@@ -187,7 +189,7 @@ impl Supervisor<'_> {
             // Tasks may make controls as they start, so `--set` is judged after the first frame.
             if !controls_checked && self.frames.load(Relaxed) > 0 {
                 controls_checked = true;
-                outcome = self.monitor.check_controls().map_err(|e| BadFlag(e.to_string()).into());
+                outcome = self.monitor.check_controls().map_err(|e| BadFlag::set(e).into());
                 if outcome.is_ok() {
                     self.recorder.go_ahead();
                 }

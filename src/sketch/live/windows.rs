@@ -6,17 +6,19 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Instant;
 
 #[cfg(feature = "picture")]
-use triveni_backends::picture::{Ending, Layout, Owner, PictureError, Projector, Screen};
+use triveni_backends::picture::{Ending, Layout, Owner, Panel, PictureError, Projector, Screen};
 use triveni_graphics::Frame;
+#[cfg(feature = "panel")]
+use triveni_graphics::frame::Pane;
 use triveni_input::Feeder;
 #[cfg(feature = "picture")]
 use triveni_input::{Event, WindowEvent};
 use triveni_vruta::LogLevel;
 
-use crate::Result;
 use crate::sketch::console::tell;
 use crate::sketch::flags::Flags;
 use crate::sketch::guard::Stop;
+use crate::{Monitor, Result};
 
 /// Passes the windows' events to the input thread.
 #[cfg(feature = "picture")]
@@ -32,7 +34,9 @@ impl Owner for Relay<'_> {
     }
 
     fn tell(&mut self, window: u32, event: WindowEvent) {
-        self.events.happened(Event::Window { window, event }, Instant::now());
+        if !Panel::owns(window) {
+            self.events.happened(Event::Window { window, event }, Instant::now());
+        }
     }
 
     fn warn(&mut self, text: &str) {
@@ -40,10 +44,15 @@ impl Owner for Relay<'_> {
     }
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub struct Windows {
     #[cfg(feature = "picture")]
     projector: Projector,
+    #[cfg(feature = "panel")]
+    monitor: Monitor,
+    /// With `--panel`, what is shown while the piece has no window.
+    #[cfg(feature = "panel")]
+    panel_window: Option<Pane>,
     given_up: Arc<AtomicBool>,
 }
 
@@ -51,6 +60,8 @@ pub struct Windows {
 impl Windows {
     /// For the graphics thread. It never waits for a window.
     pub fn show(&self, frame: Frame) {
+        #[cfg(feature = "panel")]
+        let frame = self.with_panel_window(frame);
         if !self.given_up.load(Relaxed) {
             self.projector.show(frame, Instant::now());
         }
@@ -74,7 +85,11 @@ impl Windows {
         is_over: &dyn Fn() -> bool,
     ) -> Result<()> {
         let layout = Layout { size: flags.size, fullscreen: &flags.fullscreen, fps: flags.fps };
-        match Screen::run(&self.projector, layout, &mut Relay { events, is_over }) {
+        #[cfg(feature = "panel")]
+        let panel = super::panel::new(flags, &self.monitor);
+        #[cfg(not(feature = "panel"))]
+        let panel = Panel::default();
+        match Screen::run(&self.projector, layout, panel, &mut Relay { events, is_over }) {
             Ok(Ending::Closed) => stop.ask(),
             Ok(Ending::Over) => {}
             Err(error @ PictureError::NoMonitor { .. }) => {
@@ -109,6 +124,31 @@ impl Windows {
 }
 
 impl Windows {
+    #[cfg_attr(not(feature = "panel"), expect(unused_variables, reason = "only the panel watches"))]
+    pub fn new(flags: &Flags, monitor: &Monitor) -> Self {
+        if flags.panel && !cfg!(feature = "panel") {
+            let text = "this piece was built without Triveni's `panel` feature, so it has no panel";
+            tell(LogLevel::Warning, text);
+        }
+        Self {
+            #[cfg(feature = "picture")]
+            projector: Projector::default(),
+            #[cfg(feature = "panel")]
+            monitor: monitor.clone(),
+            #[cfg(feature = "panel")]
+            panel_window: flags.panel.then(Panel::own_window),
+            given_up: Arc::default(),
+        }
+    }
+
+    #[cfg(feature = "panel")]
+    fn with_panel_window(&self, mut frame: Frame) -> Frame {
+        if frame.windows.is_empty() {
+            frame.windows.extend(self.panel_window.clone());
+        }
+        frame
+    }
+
     /// Whether a window that the piece opens will be shown, as far as is known.
     pub fn can_show(&self) -> bool {
         !self.given_up.load(Relaxed)

@@ -5,6 +5,8 @@ mod cache;
 mod depth;
 mod gpu;
 mod painter;
+#[cfg_attr(not(feature = "panel"), path = "no_panel.rs")]
+mod panel;
 mod pass;
 mod pictures;
 mod pipeline;
@@ -16,6 +18,9 @@ mod shaders;
 mod sheets;
 mod videos;
 
+pub use panel::Panel;
+#[cfg(feature = "panel")]
+pub use panel::{Console, TaskLine, Vitals};
 pub use projector::Projector;
 pub use renderer::{Renderer, Still};
 pub use screen::{Ending, Layout, Owner, Screen};

@@ -55,6 +55,15 @@ pub struct Pane {
     pub processed: Option<Arc<Sheet>>,
 }
 
+impl Pane {
+    /// A blank window of the host's own, which no task draws in.
+    #[doc(hidden)]
+    pub fn of_host(number: u32, title: &str, size: UVec2) -> Self {
+        let sheet = Arc::new(Sheet { size, kind: SheetKind::Window });
+        Self { number, title: title.into(), sheet, processed: None }
+    }
+}
+
 /// A picture that lasts from frame to frame. The `Arc` that holds it tells it from any other.
 #[derive(Debug)]
 #[non_exhaustive]

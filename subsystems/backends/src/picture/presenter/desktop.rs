@@ -15,6 +15,8 @@ pub trait Desktop {
     fn close(&mut self, window: u32);
     /// Its real pixels now. There may be none.
     fn size(&self, window: u32) -> UVec2;
+    /// How many of those make a logical one.
+    fn scale_factor(&self, window: u32) -> f32;
     /// Whether the system has asked, since the last call, for its picture to be shown again.
     fn take_exposure(&mut self, window: u32) -> bool;
     /// A new surface for it.

@@ -12,6 +12,7 @@ use std::time::{Duration, Instant};
 use triveni_graphics::{Frame, WindowEvent};
 
 use super::painter::Painter;
+use super::panel::{Overlay, Panel};
 use super::{PictureError, Projector};
 pub use desktop::{Desktop, Glass, Refusal};
 use pace::Lag;
@@ -24,6 +25,7 @@ const MOST_FAILURES: u32 = 8;
 
 pub struct Presenter<D: Desktop> {
     views: Vec<View<D::Glass>>,
+    overlay: Overlay,
     painter: Option<Painter>,
     desktop: D,
     projector: Projector,
@@ -38,9 +40,10 @@ pub struct Presenter<D: Desktop> {
 }
 
 impl<D: Desktop> Presenter<D> {
-    pub fn new(desktop: D, projector: Projector, fps: f64) -> Self {
+    pub fn new(desktop: D, projector: Projector, panel: Panel, fps: f64) -> Self {
         Self {
             views: Vec::new(),
+            overlay: Overlay::new(panel),
             painter: None,
             desktop,
             projector,
@@ -110,7 +113,7 @@ impl<D: Desktop> Presenter<D> {
     }
 
     fn paint_and_show(&mut self) -> Result<(), PictureError> {
-        let Self { views, desktop, projector, painter: Some(painter), .. } = self else {
+        let Self { views, overlay, desktop, projector, painter: Some(painter), .. } = self else {
             return Ok(());
         };
         painter.gpu.poll(wgpu::PollType::Poll)?;
@@ -129,7 +132,7 @@ impl<D: Desktop> Presenter<D> {
             (self.unpainted, self.failures) = (None, 0);
         }
         for view in views {
-            view.tend(desktop, painter, projector, Instant::now());
+            view.tend(desktop, painter, overlay, projector, Instant::now());
         }
         painter.gpu.check()
     }
@@ -137,6 +140,7 @@ impl<D: Desktop> Presenter<D> {
     fn lose_device(&mut self, error: PictureError) -> Result<(), PictureError> {
         self.projector.end_painting(Duration::ZERO, Instant::now());
         self.views.iter_mut().for_each(View::drop_surface);
+        self.overlay.forget_device();
         self.painter = None;
         self.failures += 1;
         if self.failures == MOST_FAILURES {

@@ -11,6 +11,7 @@ use triveni_graphics::frame::Pane;
 use super::desktop::{Desktop, Glass, Refusal};
 use super::pace::Meter;
 use crate::picture::painter::Painter;
+use crate::picture::panel::Overlay;
 use crate::picture::{PictureError, Projector};
 
 /// How long a surface is left alone after it has refused a target, and after it has failed.
@@ -73,6 +74,7 @@ impl<G: Glass> View<G> {
         &mut self,
         desktop: &mut impl Desktop<Glass = G>,
         painter: &mut Painter,
+        overlay: &mut Overlay,
         projector: &Projector,
         now: Instant,
     ) {
@@ -80,7 +82,7 @@ impl<G: Glass> View<G> {
         if !self.measure(desktop) || now < self.rests_until {
             return;
         }
-        if let Err(error) = self.try_to_show(desktop, painter, projector, now) {
+        if let Err(error) = self.try_to_show(desktop, painter, overlay, projector, now) {
             (self.outlet, self.rests_until) = (None, now + LONG_REST);
             self.failures += 1;
             if self.failures == FAILURES_TOLD {
@@ -94,6 +96,7 @@ impl<G: Glass> View<G> {
         &mut self,
         desktop: &mut impl Desktop<Glass = G>,
         painter: &mut Painter,
+        overlay: &mut Overlay,
         projector: &Projector,
         now: Instant,
     ) -> Result<(), PictureError> {
@@ -126,13 +129,18 @@ impl<G: Glass> View<G> {
                 outlet.configured.insert((self.size, format)).1
             }
         };
+        let number = self.pane.number;
+        self.needs_showing |=
+            overlay.update(painter, (number, self.size, desktop.scale_factor(number)));
         if let Some(target) = outlet.target.take_if(|_| self.has_news || self.needs_showing) {
             let descriptor =
                 wgpu::TextureViewDescriptor { format: Some(format), ..Default::default() };
             // The window may have been resized since the last frame.
             let front = painter.shaders.front(&self.pane.sheet);
             painter.sheets.fit(&painter.gpu, &mut painter.blitter, front, self.size);
-            painter.show(&self.pane.sheet, &G::texture(&target).create_view(&descriptor), format);
+            let view = G::texture(&target).create_view(&descriptor);
+            painter.show(&self.pane.sheet, &view, format);
+            overlay.lay(painter, number, &view, format);
             outlet.glass.present(&painter.gpu, target);
             if std::mem::take(&mut self.has_news) {
                 self.meter.count(now);

@@ -15,7 +15,7 @@ use winit::window::{Fullscreen, Window};
 
 use super::remote::Status;
 use super::translate::Translator;
-use crate::picture::PictureError;
+use crate::picture::{Panel, PictureError};
 
 /// How long the pointer rests on a full screen before it is hidden.
 const IDLE: Duration = Duration::from_secs(2);
@@ -54,6 +54,7 @@ impl Casement {
         let native = Arc::new(events.create_window(attributes).map_err(PictureError::failed)?);
         let status = Arc::<Status>::default();
         status.set_size(<[u32; 2]>::from(native.inner_size()).into());
+        status.set_scale_factor(native.scale_factor());
         Ok(Self {
             number: pane.number,
             translator: Translator::new(pane.sheet.size, status.size(), native.scale_factor()),
@@ -65,10 +66,22 @@ impl Casement {
         })
     }
 
-    /// Acts on an event, and passes on what the piece is to hear of it.
-    pub fn take(&mut self, event: &Native, mut tell: impl FnMut(WindowEvent)) {
+    /// Acts on an event, and passes on what the piece is to hear of it. It says whether the panel needs
+    /// drawing.
+    pub fn take(
+        &mut self,
+        event: &Native,
+        panel: &Panel,
+        mut tell: impl FnMut(WindowEvent),
+    ) -> bool {
+        let window = (self.number, self.status.size(), self.status.scale_factor());
+        let (pixel_of, mut is_stirred) = (self.translator.pixel_of(), false);
+        let mut tell = |event| is_stirred |= panel.admit(window, event, &pixel_of, &mut tell);
         match event {
             Native::Resized(size) => self.status.set_size(<[u32; 2]>::from(*size).into()),
+            Native::ScaleFactorChanged { scale_factor, .. } => {
+                self.status.set_scale_factor(*scale_factor)
+            }
             Native::RedrawRequested => self.status.is_exposed.store(true, Relaxed),
             Native::CursorMoved { .. } if self.pointer_moved.replace(Instant::now()).is_none() => {
                 self.native.set_cursor_visible(true);
@@ -88,6 +101,7 @@ impl Casement {
             }
             tell(event);
         });
+        is_stirred
     }
 
     pub fn hide(&mut self) {

@@ -21,7 +21,7 @@ use winit::window::WindowId;
 use super::gpu::Gpu;
 use super::presenter::Presenter;
 use super::projector::PATIENCE;
-use super::{PictureError, Projector};
+use super::{Panel, PictureError, Projector};
 use casement::Casement;
 use remote::{Remote, Status};
 
@@ -75,6 +75,7 @@ pub struct Screen<'a> {
     instance: wgpu::Instance,
     projector: &'a Projector,
     layout: Layout<'a>,
+    panel: Panel,
     owner: &'a mut dyn Owner,
     windows: Vec<Casement>,
     outcome: Result<Ending, PictureError>,
@@ -86,6 +87,7 @@ impl<'a> Screen<'a> {
     pub fn run(
         projector: &'a Projector,
         layout: Layout<'a>,
+        panel: Panel,
         owner: &'a mut dyn Owner,
     ) -> Result<Ending, PictureError> {
         // What is drawn on canvases before then is kept for the first window to show.
@@ -100,10 +102,10 @@ impl<'a> Screen<'a> {
             Remote { instance: instance.clone(), errands: errands.clone(), windows: [].into() };
         let ((running, stopped), (presenting, parted)) =
             (mpsc::channel::<()>(), mpsc::channel::<()>());
-        let (frames, fps) = (projector.clone(), layout.fps);
+        let (frames, shown, fps) = (projector.clone(), panel.clone(), layout.fps);
         let present = move || {
             let _presenting = presenting;
-            let mut presenter = Presenter::new(remote, frames.clone(), fps);
+            let mut presenter = Presenter::new(remote, frames.clone(), shown, fps);
             while stopped.try_recv() == Err(TryRecvError::Empty) {
                 if let Err(error) = presenter.turn(frames.take()) {
                     let _ = errands.send_event(Errand::Fail(error));
@@ -115,7 +117,7 @@ impl<'a> Screen<'a> {
         thread.spawn(present).map_err(PictureError::failed)?;
 
         let (windows, outcome) = (Vec::new(), Ok(Ending::Over));
-        let mut screen = Self { instance, projector, layout, owner, windows, outcome };
+        let mut screen = Self { instance, projector, layout, panel, owner, windows, outcome };
         events.run_app(&mut screen).map_err(PictureError::failed)?;
         drop(running);
         for window in &screen.windows {
@@ -132,6 +134,7 @@ impl<'a> Screen<'a> {
         let window = Casement::open(events, pane, self.layout.size, seat)?;
         let status = window.status.clone();
         self.owner.tell(pane.number, WindowEvent::Resized(status.size()));
+        self.panel.opened(pane.number);
         self.windows.push(window);
         Ok(status)
     }
@@ -152,6 +155,7 @@ impl ApplicationHandler<Errand> for Screen<'_> {
             Errand::Open(pane, reply) => _ = reply.send(self.open(events, &pane)),
             Errand::Surface(number, reply) => _ = reply.send(self.surface(number)),
             Errand::Close(number) => {
+                self.panel.closed(number);
                 self.windows.extract_if(.., |it| it.number == number).for_each(|mut it| it.hide());
             }
             Errand::Tell(number, event) => self.owner.tell(number, event),
@@ -168,7 +172,9 @@ impl ApplicationHandler<Errand> for Screen<'_> {
         let is_its = |window: &&mut Casement| window.native.id() == id && !window.is_hidden;
         let Some(window) = self.windows.iter_mut().find(is_its) else { return };
         let number = window.number;
-        window.take(&event, |event| self.owner.tell(number, event));
+        if window.take(&event, &self.panel, |event| self.owner.tell(number, event)) {
+            self.projector.nudge();
+        }
         match event {
             Native::Resized(_) | Native::RedrawRequested => self.projector.nudge(),
             Native::CloseRequested | Native::Destroyed

@@ -1,7 +1,7 @@
 //! The real window system, as the presenting thread reaches it.
 
 use std::collections::HashMap;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, mpsc};
 
 use glam::UVec2;
@@ -19,12 +19,21 @@ use crate::picture::presenter::{Desktop, Glass, Refusal};
 #[derive(Default)]
 pub struct Status {
     size: AtomicU64,
+    scale_factor: AtomicU32,
     pub is_exposed: AtomicBool,
 }
 
 impl Status {
     pub fn size(&self) -> UVec2 {
         bytemuck::cast(self.size.load(Relaxed))
+    }
+
+    pub fn scale_factor(&self) -> f32 {
+        f32::from_bits(self.scale_factor.load(Relaxed))
+    }
+
+    pub fn set_scale_factor(&self, factor: f64) {
+        self.scale_factor.store((factor as f32).to_bits(), Relaxed);
     }
 
     pub fn set_size(&self, size: UVec2) {
@@ -62,6 +71,10 @@ impl Desktop for Remote {
 
     fn size(&self, window: u32) -> UVec2 {
         self.windows[&window].size()
+    }
+
+    fn scale_factor(&self, window: u32) -> f32 {
+        self.windows[&window].scale_factor()
     }
 
     fn take_exposure(&mut self, window: u32) -> bool {

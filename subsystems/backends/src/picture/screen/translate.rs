@@ -95,6 +95,12 @@ impl Translator {
         vec2(at.x as f32 - half.x, half.y - at.y as f32) / (self.pixels / self.piece).min_element()
     }
 
+    /// What gives the real pixel of a position.
+    pub fn pixel_of(&self) -> impl Fn(Vec2) -> Vec2 + use<> {
+        let (half, scale) = (self.pixels / 2.0, (self.pixels / self.piece).min_element());
+        move |at| half + vec2(at.x, -at.y) * scale
+    }
+
     fn key(&self, event: &KeyEvent, mut tell: impl FnMut(WindowEvent)) {
         let key = key_code(event.physical_key);
         if !event.state.is_pressed() {

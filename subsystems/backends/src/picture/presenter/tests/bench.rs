@@ -12,7 +12,7 @@ use wgpu::{BufferUsages, Texture, TextureFormat, TextureUsages};
 use crate::picture::gpu::Gpu;
 use crate::picture::painter::Painter;
 use crate::picture::presenter::{Desktop, Glass, Presenter, Refusal};
-use crate::picture::{PictureError, Projector};
+use crate::picture::{Panel, PictureError, Projector};
 
 const FORMAT: TextureFormat = TextureFormat::Rgba8UnormSrgb;
 const WIDTH: u32 = 64;
@@ -42,7 +42,8 @@ impl Piece {
         let runtime = Runtime::new(config);
         let _audio = triveni_audio::AudioSubsystem::new(&runtime, false, None).unwrap();
         let _input =
-            triveni_input::InputSubsystem::new(&runtime, Vec::new(), None, |_, _, _| ()).unwrap();
+            triveni_input::InputSubsystem::new(&runtime, Default::default(), None, |_, _, _| ())
+                .unwrap();
         let mut graphics = GraphicsSubsystem::new(&runtime, None).unwrap();
         let open = |_| Window::new("test", WIDTH, 1);
         let windows = graphics.domain().enter(|_| (0..windows).map(open).collect());
@@ -111,6 +112,10 @@ impl Desktop for FakeDesktop {
 
     fn size(&self, window: u32) -> UVec2 {
         with(&self.0, window, |it| it.size)
+    }
+
+    fn scale_factor(&self, _: u32) -> f32 {
+        1.0
     }
 
     fn take_exposure(&mut self, _: u32) -> bool {
@@ -202,9 +207,13 @@ impl std::ops::DerefMut for Locked<'_> {
 
 impl Bench {
     pub fn new(windows: usize) -> Self {
+        Self::with_panel(windows, Panel::default())
+    }
+
+    pub fn with_panel(windows: usize, panel: Panel) -> Self {
         let world = Arc::new(Mutex::new(World { has_driver: true, ..World::default() }));
         let projector = Projector::default();
-        let presenter = Presenter::new(FakeDesktop(world.clone()), projector.clone(), 60.0);
+        let presenter = Presenter::new(FakeDesktop(world.clone()), projector.clone(), panel, 60.0);
         Self { piece: Piece::new(windows), presenter, projector, world }
     }
 
@@ -242,13 +251,19 @@ impl Bench {
 
     /// How many of the piece's pixels are lit in what the window last showed.
     pub fn marks_shown(&self, window: usize) -> usize {
+        let row = self.row_shown(window, 0);
+        row.iter().filter(|pixel| pixel[1] > 188).count() * WIDTH as usize / row.len().max(1)
+    }
+
+    /// One row of what the window last showed, if that was on the present device.
+    pub fn row_shown(&self, window: usize, y: u32) -> Vec<[u8; 4]> {
         let window = self.window(window);
         let (Some(texture), Some(Painter { gpu, .. })) = (&window.shown, &self.presenter.painter)
         else {
-            return 0;
+            return Vec::new();
         };
         if window.shown_on != window.0.devices_asked_for {
-            return 0;
+            return Vec::new();
         }
         let buffer = gpu.device.create_buffer(&wgpu::BufferDescriptor {
             label: None,
@@ -259,12 +274,12 @@ impl Bench {
         let mut encoder = gpu.device.create_command_encoder(&Default::default());
         let row = wgpu::TexelCopyBufferInfo { buffer: &buffer, layout: Default::default() };
         let extent = wgpu::Extent3d { height: 1, ..texture.size() };
-        encoder.copy_texture_to_buffer(texture.as_image_copy(), row, extent);
+        let origin = wgpu::Origin3d { x: 0, y, z: 0 };
+        let source = wgpu::TexelCopyTextureInfo { origin, ..texture.as_image_copy() };
+        encoder.copy_texture_to_buffer(source, row, extent);
         gpu.queue.submit([encoder.finish()]);
         buffer.map_async(wgpu::MapMode::Read, .., |_| ());
         gpu.poll(wgpu::PollType::wait_indefinitely()).unwrap();
-        let lit =
-            buffer.get_mapped_range(..).unwrap().chunks(4).filter(|pixel| pixel[1] > 188).count();
-        lit * WIDTH as usize / texture.width() as usize
+        buffer.get_mapped_range(..).unwrap().as_chunks().0.to_vec()
     }
 }

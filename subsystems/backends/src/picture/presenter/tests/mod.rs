@@ -1,6 +1,8 @@
 //! The real painter, on a simulated desktop whose windows block, shrink to nothing and get lost.
 
 mod bench;
+#[cfg(feature = "panel")]
+mod panel;
 
 use std::time::{Duration, Instant};
 
