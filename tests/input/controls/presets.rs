@@ -27,6 +27,9 @@ level = { controller = 7, port = "NANO" }
 "##;
 const VALUES: &str = r#"2 true "saw" #00ff88 "Café""#;
 
+/// A way of saving a text.
+type Form<'a> = dyn Fn(&str) -> Vec<u8> + 'a;
+
 fn file(bytes: impl AsRef<[u8]>) -> (TempDir, PathBuf) {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("show.toml");
@@ -46,7 +49,7 @@ fn preset_of(engine: &Engine) -> Preset {
 fn a_file_passes_however_it_was_saved_and_is_saved_that_way_again() {
     let utf16 =
         |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
-    let forms: [&dyn Fn(&str) -> Vec<u8>; 7] = [
+    let forms: [&Form<'_>; 7] = [
         &|text| text.into(),
         &|text| format!("\u{feff}{text}").into(),
         &|text| text.replace('\n', "\r\n").into(),
@@ -62,6 +65,18 @@ fn a_file_passes_however_it_was_saved_and_is_saved_that_way_again() {
         engine.take_event(set("title", "Dusk"));
         preset_of(&engine).write(&path).unwrap();
         assert_eq!(fs::read(&path).unwrap(), form(&TEXT.replace("'Café'", "\"Dusk\"")));
+    }
+}
+
+#[test]
+fn numbers_pass_in_quotes_and_with_or_without_a_point() {
+    for [one, two, seven] in [["1.0", "2.0", "7.0"], ["'1'", "'2'", "'7'"]] {
+        let text = TEXT.replace("= 1", &format!("= {one}")).replace("= 2", &format!("= {two}"));
+        let (written, plain) = (file(text.replace("= 7", &format!("= {seven}"))), file(TEXT));
+        assert_eq!(
+            started(&written.1).monitor().controls(),
+            started(&plain.1).monitor().controls()
+        );
     }
 }
 

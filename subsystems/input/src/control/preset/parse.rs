@@ -105,7 +105,8 @@ fn number(value: &Value) -> Option<f32> {
 }
 
 fn whole(item: &Item) -> Option<i64> {
-    item.as_integer().or(item.as_float().filter(|it| it.fract() == 0.0).map(|it| it as i64))
+    let float = item.as_float().filter(|it| it.fract() == 0.0).map(|it| it as i64);
+    item.as_integer().or(float).or_else(|| item.as_str()?.trim().parse().ok())
 }
 
 fn value(item: &Item) -> Result<Option<ControlValue>, String> {
