@@ -7,13 +7,14 @@ use triveni_audio::AudioSubsystem;
 use triveni_graphics::{Frame, GraphicsSubsystem, take_window_event};
 use triveni_input::{Event, InputSubsystem};
 use triveni_kriya::TaskNames;
-use triveni_vruta::{Crew, EngineHandle, Instant, Pool, Runtime, SubsystemHandle, Time};
+use triveni_vruta::{
+    Crew, EngineHandle, Instant, Journaling, Pool, Runtime, SubsystemHandle, Time,
+};
 
+use crate::input_log::{InputLog, LogWriter, Replay};
 use crate::monitor::Shared;
+use crate::others::Others;
 use crate::{Monitor, Outgoing, Settings, SettingsError, Stats};
-
-/// How many frames wait for [`Engine::next_frame`] before the oldest merge.
-pub(crate) const WAITING_FRAMES: usize = 1024;
 
 /// A whole engine, with no device behind it.
 ///
@@ -43,6 +44,7 @@ pub struct Engine {
     parts: Subsystems,
     crew: Crew,
     frames: VecDeque<Frame>,
+    replay: Option<Replay>,
 }
 
 /// An engine's parts, each of which can move to a thread of its own.
@@ -61,8 +63,38 @@ pub struct Subsystems {
 impl Engine {
     /// A silent engine at its first sample.
     pub fn new(settings: Settings) -> Result<Self, SettingsError> {
+        Ok(Self::build(settings.checked()?, Journaling::Off))
+    }
+
+    /// The same, with a writer of all that reaches it from outside, and of how its threads interleave.
+    /// Live input is written too if `with_sound` is true. Compose the piece before anything else.
+    pub fn logging(
+        settings: Settings,
+        with_sound: bool,
+    ) -> Result<(Self, LogWriter), SettingsError> {
         let settings = settings.checked()?;
-        let runtime = Runtime::new(settings.config);
+        let mut engine = Self::build(settings.clone(), Journaling::Writing);
+        if with_sound {
+            engine.parts.audio.journal_input();
+        }
+        let writer = LogWriter::new(engine.monitor().clone(), &settings);
+        Ok((engine, writer))
+    }
+
+    /// An engine with a log's settings. Compose the same piece in it, and [`process`](Self::process)
+    /// gives the same samples again. Give it no events, and do not [`split`](Self::split) it.
+    ///
+    /// Frames come as they did live, a little after their sound: see [`catch_up`](Self::catch_up).
+    pub fn replaying(log: InputLog) -> Self {
+        let settings = Settings { touch_pool: false, ..log.settings.clone() };
+        let mut engine = Self::build(settings, Journaling::Replaying);
+        log.fade().inspect(|&sample| engine.parts.audio.monitor().fade_out(sample));
+        engine.replay = Some(Replay::new(log));
+        engine
+    }
+
+    fn build(settings: Settings, journaling: Journaling) -> Self {
+        let runtime = Runtime::with_journal(settings.config, journaling);
         let mut pool = Pool::reserve(settings.pool_bytes);
         pool.iter_mut().filter(|_| settings.touch_pool).for_each(Pool::touch);
 
@@ -81,18 +113,16 @@ impl Engine {
         };
         graphics.delay_picture(settings.picture_delay);
         audio.domain().provide(Arc::new(settings.instruction_set));
-        audio.domain().provide(Arc::<TaskNames>::default());
+        let names = audio.domain().enter(|_| TaskNames::default());
+        audio.domain().provide(Arc::new(names));
         let crew = Crew::new(runtime.clone());
         let monitor = Monitor(Arc::new(Shared {
             runtime,
             audio: audio.monitor().clone(),
             switchboard: input.switchboard().clone(),
         }));
-        Ok(Self {
-            parts: Subsystems { audio, graphics, input, monitor },
-            crew,
-            frames: VecDeque::new(),
-        })
+        let parts = Subsystems { audio, graphics, input, monitor };
+        Self { parts, crew, frames: VecDeque::new(), replay: None }
     }
 
     /// Runs `compose` with this engine ambient. What it starts begins on the first sample not yet
@@ -132,9 +162,39 @@ impl Engine {
         output: &mut [f32],
         mut on_frame: impl FnMut(&mut Frame),
     ) {
-        let Self { parts: Subsystems { audio, graphics, input: events, .. }, crew, frames } = self;
+        let Self { parts: Subsystems { audio, graphics, input: events, .. }, crew, frames, replay } =
+            self;
         let mut others = Others { graphics, input: events, crew, frames, on_frame: &mut on_frame };
-        audio.fill(input, output, |rendered| others.catch_up(rendered));
+        let Some(replay) = replay else {
+            return audio.fill(input, output, |rendered| others.catch_up(rendered));
+        };
+        let (runtime, mut output) = (audio.domain().runtime().clone(), output);
+        while !output.is_empty() {
+            // One frame sets off a quantum, and then the rest of it is in hand.
+            if audio.frames_in_hand() == 0 {
+                replay.cue_quantum(audio, &mut others);
+            }
+            let length = (audio.frames_in_hand().max(1) * audio.channels()).min(output.len());
+            let (part, rest) = output.split_at_mut(length);
+            audio.fill(&[], part, |rendered| {
+                if runtime.journal().state() == Journaling::Off {
+                    others.catch_up(rendered);
+                }
+            });
+            output = rest;
+        }
+    }
+
+    /// Ends a replay: makes the frames of all the sound that has been given, and lends each to `on_frame`.
+    /// Any other engine has made them already.
+    pub fn catch_up(&mut self, mut on_frame: impl FnMut(&mut Frame)) {
+        let (end, mut sound) = (self.now().samples(), vec![0.0; self.parts.audio.channels()]);
+        let runtime = self.parts.monitor.0.runtime.clone();
+        while runtime.journal().state() == Journaling::Replaying
+            && self.parts.graphics.domain().sample() + 1 < end
+        {
+            self.process_with(&[], &mut sound, &mut on_frame);
+        }
     }
 
     /// Delivers an event on the last sample rendered. What it sets off in audio lands at the start
@@ -192,53 +252,5 @@ impl Engine {
     pub fn split(self) -> Subsystems {
         self.crew.go_live();
         self.parts
-    }
-}
-
-/// The domains that follow audio, when one thread steps them all.
-struct Others<'a> {
-    graphics: &'a mut GraphicsSubsystem,
-    input: &'a mut InputSubsystem,
-    crew: &'a mut Crew,
-    frames: &'a mut VecDeque<Frame>,
-    on_frame: &'a mut dyn FnMut(&mut Frame),
-}
-
-impl Others<'_> {
-    /// Runs them up to just before `end`. They stop together wherever one has something to do, so
-    /// that none has passed the instant at which another sends it something.
-    fn catch_up(&mut self, end: u64) {
-        let mut sample = self.input.domain().sample();
-        self.step_to(sample);
-        while sample + 1 < end {
-            let framed = [self.graphics.domain()].into_iter().chain(self.crew.domains());
-            let due =
-                framed.filter_map(|it| it.next_due(end)).chain(self.input.next_due(end)).min();
-            sample = due.unwrap_or(end - 1).max(sample + 1);
-            self.step_to(sample);
-        }
-        self.crew.finish_jobs();
-    }
-
-    fn step_to(&mut self, sample: u64) {
-        self.input.step(sample);
-        while let Some(mut frame) = self.graphics.step(sample) {
-            (self.on_frame)(&mut frame);
-            self.frames.push_back(frame);
-            if self.frames.len() > WAITING_FRAMES
-                && let Some(second) = self.frames.remove(1)
-            {
-                self.frames[0].merge(second);
-            }
-        }
-        for domain in self.crew.domains() {
-            while domain.step(sample, |_, _| ()).is_some() {}
-        }
-        // What the later ones have just sent to an earlier one is due on this same sample.
-        for domain in [self.input.domain()].into_iter().chain(self.crew.domains()) {
-            if domain.has_mail() {
-                domain.step(sample, |_, _| ());
-            }
-        }
     }
 }

@@ -21,7 +21,9 @@
 //! a program of your own, or in a test, see [`Engine`].
 
 mod engine;
+mod input_log;
 mod monitor;
+mod others;
 mod settings;
 mod simulate;
 mod sketch;
@@ -67,6 +69,7 @@ pub mod prelude {
 
 /// The types that pass between an [`Engine`] and the program that hosts it.
 pub mod host {
+    pub use crate::input_log::{InputLog, LogError, LogWriter};
     pub use triveni_audio::{AudioSubsystem, Tap};
     #[cfg(feature = "picture")]
     pub use triveni_backends::picture::{PictureError, Renderer, Still};

@@ -6,7 +6,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use triveni_vruta::{Disposal, SwapCell};
+use triveni_vruta::{Disposal, SharedCell};
 
 /// The latest of a series of small values, such as a position or a level. Reading clones it.
 ///
@@ -16,12 +16,12 @@ use triveni_vruta::{Disposal, SwapCell};
 /// position.clone().set((1.0, 2.0));
 /// assert_eq!(position.get(), (1.0, 2.0));
 /// ```
-pub struct Latest<T: Send + Sync + 'static>(Arc<SwapCell<T>>);
+pub struct Latest<T: Send + Sync + 'static>(SharedCell<T>);
 
 impl<T: Clone + Send + Sync + 'static> Latest<T> {
     /// A cell with this first value.
     pub fn new(value: T) -> Self {
-        Self(Arc::new(SwapCell::new(value, Disposal::Anywhere)))
+        Self(SharedCell::new(value, Disposal::Anywhere))
     }
 
     /// Replaces the value.
@@ -47,12 +47,12 @@ impl<T: Clone + Send + Sync + 'static> Latest<T> {
 /// score.update(|old| [&old[..], &[67]].concat());
 /// assert_eq!((playing.len(), score.load().len()), (2, 3));
 /// ```
-pub struct Snapshot<T: Send + Sync + 'static>(Arc<SwapCell<T>>);
+pub struct Snapshot<T: Send + Sync + 'static>(SharedCell<T>);
 
 impl<T: Send + Sync + 'static> Snapshot<T> {
     /// A cell with this first version.
     pub fn new(value: T) -> Self {
-        Self(Arc::new(SwapCell::new(value, Disposal::OffDomain)))
+        Self(SharedCell::new(value, Disposal::OffDomain))
     }
 
     /// The newest version.

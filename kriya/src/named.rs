@@ -6,7 +6,7 @@ use std::panic::Location;
 use std::sync::{Arc, Weak};
 
 use triveni_vruta::{
-    Disposal, Domain, EngineHandle, Runtime, Scope, SwapCell, TaskHandle, spawn_as,
+    Disposal, Domain, EngineHandle, Runtime, Scope, SharedCell, TaskHandle, spawn_as,
 };
 
 const MOST_RUNNING: usize = 1024;
@@ -15,11 +15,11 @@ const MOST_FINISHED: usize = 256;
 
 /// One engine's named tasks, oldest first.
 #[doc(hidden)]
-pub struct TaskNames(SwapCell<Vec<Arc<Record>>>);
+pub struct TaskNames(SharedCell<Vec<Arc<Record>>>);
 
 impl Default for TaskNames {
     fn default() -> Self {
-        Self(SwapCell::new(Vec::new(), Disposal::Anywhere))
+        Self(SharedCell::new(Vec::new(), Disposal::Anywhere))
     }
 }
 

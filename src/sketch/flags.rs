@@ -29,7 +29,7 @@ impl BadFlag {
 }
 
 /// A Triveni piece. It plays live, unless --render is given.
-#[derive(Debug, Parser)]
+#[derive(Clone, Debug, Parser)]
 #[command(allow_negative_numbers = true, args_override_self = true)]
 pub struct Flags {
     /// Render offline, with no device: FILE.wav, FILE.flac, FILE.mp4, FILE.webm, FILE.png (the last
@@ -40,6 +40,19 @@ pub struct Flags {
     /// Record a live run, to the same kinds of file as --render. Can be repeated
     #[arg(long, value_name = "FILE", conflicts_with = "render")]
     pub record: Vec<PathBuf>,
+
+    /// Keep a live performance in this file: all that reaches the piece from outside, and when
+    #[arg(long, value_name = "FILE", conflicts_with = "render")]
+    pub log_input: Option<PathBuf>,
+
+    /// Keep the live sound input in the file of --log-input as well
+    #[arg(long, requires = "log_input")]
+    pub log_sound: bool,
+
+    /// Play a performance from --log-input again, or --render it, with its seed, settings and length
+    #[arg(long, value_name = "FILE")]
+    #[arg(conflicts_with_all = ["log_input", "seed", "rate", "channels", "fps", "set", "osc", "input", "input_latency"])]
+    pub replay: Option<PathBuf>,
 
     /// Bits per sample in rendered or recorded sound: 16 or 24, with dither, or 32, as floats [default: 32 in WAV,
     /// 24 in FLAC]

@@ -9,6 +9,7 @@ mod guard;
 mod listing;
 mod live;
 mod offline;
+mod replay;
 mod report;
 mod targets;
 #[cfg_attr(not(feature = "picture"), path = "no_understudy.rs")]
@@ -19,6 +20,7 @@ use std::process::ExitCode;
 
 use triveni_vruta::{DomainContext, LogLevel};
 
+use crate::input_log::{InputLog, LogWriter};
 use crate::{Engine, Result, Settings};
 use flags::Flags;
 
@@ -59,7 +61,11 @@ impl<'a> Piece<'a> {
 
     fn perform(self) -> Result<()> {
         console::capture_log_macros();
-        if self.flags.render.is_empty() { live::play(self) } else { offline::render(self) }
+        match &self.flags.replay {
+            Some(path) => replay::perform(self, path),
+            None if self.flags.render.is_empty() => live::play(self, None),
+            None => offline::render(self, None),
+        }
     }
 
     fn settings(&self) -> Settings {
@@ -68,8 +74,12 @@ impl<'a> Piece<'a> {
         settings.channels(channels)
     }
 
-    /// Makes the engine from its settings, as `adjust` amends them, and runs `compose` in it.
-    fn compose(self, adjust: impl FnOnce(Settings) -> Settings) -> Result<Engine> {
+    /// Makes the engine from its settings, as `adjust` amends them, and runs `compose` in it. With
+    /// `--log-input`, it has a writer.
+    fn compose(
+        self,
+        adjust: impl FnOnce(Settings) -> Settings,
+    ) -> Result<(Engine, Option<LogWriter>)> {
         let settings = adjust(self.settings());
         if let Some(wanted) =
             self.channels.filter(|&wanted| wanted > settings.config.channels.max(2))
@@ -80,7 +90,18 @@ impl<'a> Piece<'a> {
             );
             console::tell(LogLevel::Warning, text);
         }
-        let mut engine = Engine::new(settings)?;
+        if self.flags.log_input.is_none() {
+            return Ok((self.compose_in(Engine::new(settings)?)?, None));
+        }
+        let (engine, writer) = Engine::logging(settings, self.flags.log_sound)?;
+        Ok((self.compose_in(engine)?, Some(writer)))
+    }
+
+    fn compose_again(self, log: InputLog) -> Result<Engine> {
+        self.compose_in(Engine::replaying(log))
+    }
+
+    fn compose_in(self, mut engine: Engine) -> Result<Engine> {
         let composed =
             engine.enter(|| DomainContext::current("compose", |here| here.catch(self.compose)));
         composed.map_err(|message| format!("compose panicked: {message}"))??;

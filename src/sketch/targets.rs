@@ -47,7 +47,7 @@ impl Sequence {
     }
 }
 
-/// Reads the targets, and makes sure that they and `--stats` can be written. Nothing is changed.
+/// Reads the targets, and makes sure that they, `--stats` and `--log-input` can be written. Nothing is changed.
 pub fn check(flags: &Flags) -> Result<Vec<Target>, BadFlag> {
     let targets = flags.targets().map(|path| parse(path, flags)).collect::<Result<Vec<_>, _>>()?;
     let files = targets.iter().map(|target| match target {
@@ -58,13 +58,17 @@ pub fn check(flags: &Flags) -> Result<Vec<Target>, BadFlag> {
         Target::EveryFrame(sequence) => (sequence.path(flags.first_frame()), true),
     });
     let mut seen = Vec::new();
-    for (path, makes_folders) in files.chain(flags.stats.clone().map(|path| (path, false))) {
+    let others = flags.stats.iter().chain(&flags.log_input).map(|path| (path.clone(), false));
+    for (path, makes_folders) in files.chain(others) {
         let refusal =
             |cause: &dyn std::fmt::Display| BadFlag(format!("cannot write {path:?}: {cause}"));
         probe(&path, makes_folders).map_err(|cause| match cause.kind() {
             ErrorKind::NotFound => refusal(&"its folder does not exist"),
             _ => refusal(&cause),
         })?;
+        if flags.replay.iter().any(|log| same_file::is_same_file(log, &path).unwrap_or(false)) {
+            return Err(refusal(&"it is the log that is being replayed"));
+        }
         let absolute = fs::canonicalize(&path).or_else(|_| std::path::absolute(&path)).ok();
         if seen.contains(&absolute) {
             return Err(refusal(&"it is named twice"));

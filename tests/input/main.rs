@@ -9,5 +9,6 @@ mod lights;
 mod midi;
 mod nodes;
 mod osc;
+mod replay;
 mod serial;
 mod timing;

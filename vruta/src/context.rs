@@ -12,6 +12,7 @@ use crate::executor::Executor;
 use crate::faults::{Catcher, Fault};
 use crate::graph::Graph;
 use crate::hooks::Hooks;
+use crate::journal::Diary;
 use crate::mail::{Address, Kind, Landed, Letter, Outbox};
 use crate::random::Stream;
 use crate::raw::ambient;
@@ -57,6 +58,9 @@ pub struct DomainContext {
     pub(crate) lands: Cell<u64>,
     pub(crate) outbox: RefCell<Outbox>,
     pub(crate) landed: Landed,
+    pub(crate) diary: Diary,
+    /// How many background jobs it has started.
+    pub(crate) jobs: Cell<u64>,
     /// The edges that have woken tasks at this instant: (task, node) to the edge's log position.
     pub(crate) edges_seen: RefCell<FxHashMap<(u64, u64), u64>>,
     locals: RefCell<Vec<Box<dyn Any + Send>>>,
@@ -96,6 +100,8 @@ impl DomainContext {
             lands: Cell::new(0),
             outbox: RefCell::default(),
             landed: Landed::default(),
+            diary: Diary::new(address.runtime().journal().state()),
+            jobs: Cell::new(0),
             edges_seen: RefCell::default(),
             locals: RefCell::default(),
             address,
@@ -116,6 +122,39 @@ impl DomainContext {
     #[inline]
     pub fn try_current<R>(work: impl FnOnce(&Self) -> R) -> Option<R> {
         ambient::with_domain(|here| here.map(work))
+    }
+
+    /// Runs `work` with the domain that the caller is in, if that writes or replays a journal.
+    #[inline]
+    pub fn if_journaled<R>(work: impl FnOnce(&Self) -> R) -> Option<R> {
+        ambient::with_domain(|here| here.filter(|here| here.diary.is_kept()).map(work))
+    }
+
+    /// See [`observe`](crate::observe).
+    #[inline]
+    pub fn observe(&self, value: u64) -> u64 {
+        // No other domain runs during `compose`.
+        if self.diary.is_kept() && !self.composing.get() {
+            self.diary.observe(value)
+        } else {
+            value
+        }
+    }
+
+    /// The number of this turn in a journal. What `compose` does is seen by all from the start.
+    pub(crate) fn turn(&self) -> u64 {
+        if self.composing.get() { 0 } else { self.diary.turn() }
+    }
+
+    /// Stands for this turn, in a journal. It is never `u64::MAX`.
+    pub fn mark(&self) -> u64 {
+        self.stamp_cycle();
+        self.turn() << 16 | u64::from(self.address.index())
+    }
+
+    /// Whether what was done at a [`mark`](Self::mark) may be seen here yet. All of 0 may.
+    pub fn has_seen(&self, mark: u64) -> bool {
+        mark as u16 == self.address.index() || self.diary.has_seen(mark as u16, mark >> 16)
     }
 
     /// Which domain of which engine this is.
@@ -280,14 +319,17 @@ impl DomainContext {
 
     /// Sends this cycle's edits, together with word that its postmarked values may be seen.
     pub(crate) fn flush(&self) {
-        if self.stamped.take() && self.clock != Clock::Samples {
+        let is_stamped = self.stamped.take();
+        if is_stamped && self.clock != Clock::Samples {
             let (index, cycle) = (self.address.index(), self.cycle.replace(self.cycle.get() + 1));
             let admit = move |audio: &Self| audio.landed.admit(index, cycle);
-            Address::new(self.runtime().clone(), 0).send(Letter::new(
-                Kind::Admission(index),
-                Instant::ZERO,
-                admit,
-            ));
+            let audio = Address::new(self.runtime().clone(), 0);
+            audio.send(audio.letter(Kind::Admission(index), Instant::ZERO, admit));
+        }
+        if is_stamped && self.diary.is_kept() {
+            // Any letter tells a domain that this turn is over. Audio has just been sent one.
+            let others = self.runtime().ports().skip(1).filter(|it| it.0 != self.address.index());
+            others.for_each(|(it, _)| Address::new(self.runtime().clone(), it).post_news(|_| ()));
         }
         if !self.outbox.borrow().is_empty() {
             Outbox::try_flush(&self.outbox);

@@ -44,7 +44,7 @@ pub fn tick(here: &DomainContext, tick: u64, instant: Instant, begin: impl FnOnc
 /// frames, and an event domain at the sender's instant.
 pub fn between_ticks(here: &DomainContext, end: u64) {
     // Emptying the slots keeps them free, however far apart the frames are.
-    here.address().port().collect(&mut here.inbox.borrow_mut());
+    collect(here);
     open_letters(here, |letter| letter.kind == Kind::News);
     while here.clock() == Clock::Events {
         admit(here);
@@ -74,11 +74,14 @@ fn run_until(here: &DomainContext, end: u64, sample: u64) {
 
 /// Lets in the wakes and edits from other threads that are due.
 pub fn admit(here: &DomainContext) {
-    let port = here.address().port();
-    // Values and wakes first: whatever their sender edited before them is then in the slots.
-    here.landed.admit_outside();
-    here.executor.take_wakes(here, port);
-    port.collect(&mut here.inbox.borrow_mut());
+    if here.diary.is_kept() {
+        here.diary.take_wakes(here);
+    } else {
+        // Values and wakes first: whatever their sender edited before them is then in the slots.
+        here.landed.admit_outside();
+        here.executor.take_wakes(here, here.address().port());
+    }
+    collect(here);
     // A step comes between the edits sent before it and those sent after.
     open_letters(here, |letter| {
         here.clock() == Clock::Samples
@@ -87,11 +90,21 @@ pub fn admit(here: &DomainContext) {
     open_timed(here);
 }
 
+/// Moves what has been sent to the inbox. With a journal, that is what came before the turn began.
+fn collect(here: &DomainContext) {
+    let mut inbox = here.inbox.borrow_mut();
+    if here.diary.is_kept() {
+        inbox.append(&mut here.diary.arrived.borrow_mut());
+    } else {
+        here.address().port().collect(&mut inbox);
+    }
+}
+
 /// Keeps the slots free while time stands. Of one domain's admissions in a row, the last says it all.
 pub fn stand_by(here: &DomainContext) {
+    let known = here.inbox.borrow().len();
+    collect(here);
     let mut inbox = here.inbox.borrow_mut();
-    let known = inbox.len();
-    here.address().port().collect(&mut inbox);
     for letter in inbox.split_off(known) {
         inbox.pop_back_if(|last| {
             matches!(letter.kind, Kind::Admission(_)) && last.kind == letter.kind

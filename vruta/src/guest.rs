@@ -4,6 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 
 use crate::faults::Catcher;
+use crate::mail::OUTSIDER;
 use crate::random::Stream;
 use crate::raw::ambient;
 use crate::runtime::Runtime;
@@ -14,6 +15,9 @@ pub struct Guest {
     pub stream: Cell<Stream>,
     pub catcher: Catcher,
     pub scope: RefCell<Scope>,
+    /// The number of the background job that it runs, if it runs one, and how many edits it has sent.
+    pub job: u64,
+    pub edits: Cell<u64>,
 }
 
 impl Guest {
@@ -23,6 +27,8 @@ impl Guest {
             stream: Cell::new(stream),
             catcher: Catcher::default(),
             scope: RefCell::default(),
+            job: OUTSIDER,
+            edits: Cell::new(0),
         }
     }
 
@@ -66,7 +72,7 @@ impl EngineHandle {
 
     /// Whether the last of [`pause`](Self::pause) and [`resume`](Self::resume) was a pause.
     pub fn is_paused(&self) -> bool {
-        self.0.is_paused()
+        crate::observe(self.0.is_paused().into()) != 0
     }
 }
 

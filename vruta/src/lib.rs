@@ -15,6 +15,7 @@ mod faults;
 pub mod graph;
 mod guest;
 mod hooks;
+mod journal;
 mod log;
 mod mail;
 mod random;
@@ -33,6 +34,7 @@ pub use executor::{
 pub use faults::{Fault, install_panic_hook};
 pub use guest::EngineHandle;
 pub use hooks::{Hook, after_cycle, before_cycle};
+pub use journal::{Call, Journal, Journaling, SharedCell, Turn, observe};
 pub use log::{LogLevel, LogLine, log};
 pub use mail::{Address, Postmark, slots, transaction};
 pub use random::{RandomRange, Stream, random};

@@ -12,6 +12,7 @@ use once_cell::race::OnceBox;
 use crate::crew::Errands;
 use crate::domain::Domain;
 use crate::faults::Fault;
+use crate::journal::{Journal, Journaling};
 use crate::log::{Log, LogLevel, LogLine};
 use crate::mail::Port;
 use crate::random::Stream;
@@ -71,6 +72,7 @@ pub struct Runtime {
     /// Weak, because services hold handles, and handles hold the runtime.
     services: AppendList<Weak<dyn Any + Send + Sync>>,
     log: Log,
+    journal: Journal,
     faults: [AtomicU64; 2],
     late_wakes: AtomicU64,
     guests: AtomicU64,
@@ -82,6 +84,11 @@ pub struct Runtime {
 impl Runtime {
     /// A runtime with no domains yet.
     pub fn new(config: Config) -> Arc<Self> {
+        Self::with_journal(config, Journaling::Off)
+    }
+
+    /// The same, which may write a journal or replay one.
+    pub fn with_journal(config: Config, journaling: Journaling) -> Arc<Self> {
         static NEXT_ID: AtomicU32 = AtomicU32::new(0);
         crate::faults::install_panic_hook();
         Arc::new(Self {
@@ -92,6 +99,7 @@ impl Runtime {
             ports: Default::default(),
             services: AppendList::default(),
             log: Log::new(),
+            journal: Journal::new(journaling),
             faults: Default::default(),
             late_wakes: AtomicU64::new(0),
             guests: AtomicU64::new(0),
@@ -130,6 +138,11 @@ impl Runtime {
     /// Which sample is being heard.
     pub fn heard(&self) -> &HeardClock {
         &self.heard
+    }
+
+    /// The record of its domains' turns.
+    pub fn journal(&self) -> &Journal {
+        &self.journal
     }
 
     /// Offers a subsystem's shared state to every thread, for as long as the caller keeps it.

@@ -8,6 +8,7 @@ use std::time::{Duration, Instant as WallTime};
 use crate::context::DomainContext;
 use crate::cycle;
 use crate::domain::Domain;
+use crate::journal::{Call, Turn};
 use crate::mail::Address;
 use crate::raw::ambient;
 use crate::runtime::Runtime;
@@ -86,7 +87,7 @@ impl SubsystemHandle {
                 self.0.composing.set(false);
             }
         }
-        self.cycle(|here| {
+        self.cycle(None, |here| {
             // What this thread sent earlier must land before what it does now.
             here.executor.fire_timers(here);
             cycle::admit(here);
@@ -99,13 +100,13 @@ impl SubsystemHandle {
     /// The audio cycle: lands edits, runs the quantum's tasks in time order, and renders the graph.
     /// `input` and `output` are each a quantum of interleaved frames; `input` has 0 to 64 channels.
     pub fn run_quantum(&mut self, input: &[f32], output: &mut [f32]) {
-        self.cycle(|here| cycle::quantum(here, input, output));
+        self.cycle(Some(Call::Quanta(1)), |here| cycle::quantum(here, input, output));
         self.runtime().heard().set_rendered(self.sample());
     }
 
     /// What stands for a cycle while the engine is paused: it keeps the slots free, and no more.
     pub fn stand_by(&mut self) {
-        self.cycle(cycle::stand_by);
+        self.cycle(Some(Call::Quanta(1)), cycle::stand_by);
     }
 
     /// Runs a frame or event domain up to `sample`, or through its next frame if that comes first,
@@ -115,7 +116,7 @@ impl SubsystemHandle {
         sample: u64,
         finish: impl FnOnce(&DomainContext, u64) -> R,
     ) -> Option<R> {
-        self.run_until(sample, self.here.next_tick.get(), finish)
+        self.run_until(sample, Some(self.here.next_tick.get()), finish)
     }
 
     /// Like [`step`](Self::step), up to the sample heard at `now`. Overdue frames merge into the newest.
@@ -124,7 +125,7 @@ impl SubsystemHandle {
         now: WallTime,
         finish: impl FnOnce(&DomainContext, u64) -> R,
     ) -> Option<R> {
-        self.run_until(self.runtime().heard().sample_at(now)?, u64::MAX, finish)
+        self.run_until(self.runtime().heard().sample_at(now)?, None, finish)
     }
 
     /// How long after `now` a frame domain has a frame to make or a task to wake.
@@ -155,22 +156,45 @@ impl SubsystemHandle {
     /// The event cycle, for one event at `sample`. `deliver` runs before the tasks that it wakes.
     /// What they do lands in audio no sooner than `lands`, or than anything that was done before.
     pub fn run_event(&mut self, sample: u64, lands: u64, deliver: impl FnOnce(&DomainContext)) {
-        self.cycle(|here| {
+        self.cycle(Some(Call::Event { sample, lands }), |here| {
             cycle::between_ticks(here, sample.max(here.sample()) + 1);
             here.lands.set(lands.max(here.lands.get()));
             cycle::tick(here, here.next_tick.get(), Instant::at(here.sample()), deliver);
         });
     }
 
-    fn run_until<R>(
+    /// The domain's number in a journal.
+    pub fn number(&self) -> u16 {
+        self.here.address().index()
+    }
+
+    /// Makes this the next turn of a replay. The caller then makes its call.
+    pub fn cue(&mut self, turn: Turn) {
+        self.here.diary.cue(turn);
+    }
+
+    /// What the next turn's subsystem is given, which a journal keeps with it.
+    pub fn payload(&mut self) -> &mut Vec<u8> {
+        self.here.diary.payload.get_mut()
+    }
+
+    /// An [observation](crate::observe) between cycles, which belongs to the next turn.
+    pub fn observe(&mut self, value: u64) -> u64 {
+        self.here.observe(value)
+    }
+
+    /// Runs a frame or event domain up to `sample`, or through one frame: the newest that is due, or
+    /// `last_frame` if that is older.
+    pub fn run_until<R>(
         &mut self,
         sample: u64,
-        last_frame: u64,
+        last_frame: Option<u64>,
         finish: impl FnOnce(&DomainContext, u64) -> R,
     ) -> Option<R> {
-        self.cycle(|here| match here.clock() {
+        self.cycle(Some(Call::Until { sample, last_frame }), |here| match here.clock() {
             Clock::Frames(grid) if grid.sample(here.next_tick.get()) <= sample => {
-                let frame = grid.latest(sample).min(last_frame);
+                let frame = grid.latest(sample).min(last_frame.unwrap_or(u64::MAX));
+                let frame = frame.max(here.next_tick.get());
                 here.tick.set(frame);
                 cycle::between_ticks(here, grid.sample(frame));
                 cycle::tick(here, frame, grid.instant(frame), cycle::admit);
@@ -183,10 +207,13 @@ impl SubsystemHandle {
         })
     }
 
-    fn cycle<R>(&mut self, work: impl FnOnce(&DomainContext) -> R) -> R {
+    fn cycle<R>(&mut self, call: Option<Call>, work: impl FnOnce(&DomainContext) -> R) -> R {
         let here = &*self.here;
         inside(here, || {
-            let result = work(here);
+            let result = match here.diary.is_kept() {
+                true => here.diary.take_turn(here, call, || work(here)),
+                false => work(here),
+            };
             here.flush();
             let activity = &here.address().port().activity;
             activity.tasks.store(here.executor.len(), Relaxed);
@@ -207,6 +234,7 @@ impl Drop for SubsystemHandle {
             here.address().port().close();
             let unopened = (here.inbox.take(), here.timed.take());
             here.contain("an edit", || drop(unopened));
+            here.contain("an edit", || here.diary.clear());
             here.executor.shut_down(here);
             here.contain("a hook", || here.hooks.clear());
         });

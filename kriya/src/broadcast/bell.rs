@@ -46,7 +46,10 @@ impl Bell {
 
     pub fn ring(self: &Arc<Self>) {
         let domain = self.domain.fetch_or(0, AcqRel);
-        let Some(there) = DomainContext::try_current(|here| here.sibling(domain)).flatten() else {
+        // With a journal, whether an edit is sent must not depend on another thread. Wakes are noted.
+        let is_afar = DomainContext::if_journaled(|here| here.id() != domain) == Some(true);
+        let there = DomainContext::try_current(|here| here.sibling(domain)).flatten();
+        let Some(there) = there.filter(|_| !is_afar) else {
             return self.from_outside.wake();
         };
         let bell = self.clone();

@@ -5,9 +5,12 @@ use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicIsize, AtomicU64};
 
 use triveni_kakshya::ring::{Dynamic, LockFree, Queue, RingBuffer};
-use triveni_vruta::Postmark;
+use triveni_vruta::{DomainContext, Postmark};
 
 use super::bell::Bell;
+
+/// A mark that no domain has seen.
+const UNMARKED: u64 = u64::MAX;
 
 /// Boxed, so that a mailbox's size does not depend on what it carries.
 pub type Message<T> = Box<(Postmark, T)>;
@@ -15,6 +18,8 @@ pub type Message<T> = Box<(Postmark, T)>;
 pub struct Mailbox<T> {
     queue: RingBuffer<Message<T>, Dynamic, LockFree, Queue>,
     open: AtomicBool,
+    /// With a journal, the mark of the turn in which it was claimed.
+    since: AtomicU64,
     pub bell: Arc<Bell>,
     pub missed: AtomicU64,
     /// Posted, and neither received nor missed.
@@ -25,7 +30,8 @@ impl<T> Mailbox<T> {
     pub fn claimed(capacity: usize) -> Self {
         let queue = RingBuffer::with_capacity(capacity);
         let (missed, unread) = Default::default();
-        Self { queue, open: AtomicBool::new(true), bell: Bell::new(), missed, unread }
+        let (open, since) = (AtomicBool::new(true), AtomicU64::new(UNMARKED));
+        Self { queue, open, since, bell: Bell::new(), missed, unread }
     }
 
     pub fn claim(&self) -> bool {
@@ -37,11 +43,24 @@ impl<T> Mailbox<T> {
         self.bell.stop_waiting();
         self.missed.store(0, Relaxed);
         self.unread.store(0, Relaxed);
+        self.since.store(UNMARKED, Relaxed);
         self.open.store(false, Release);
     }
 
     pub fn is_open(&self) -> bool {
         self.open.load(Relaxed)
+    }
+
+    /// Notes that the caller has claimed it.
+    pub fn mark(&self) {
+        self.since.store(DomainContext::if_journaled(DomainContext::mark).unwrap_or(0), Relaxed);
+    }
+
+    /// Whether the caller is to post to it.
+    pub fn is_served(&self) -> bool {
+        self.is_open()
+            && DomainContext::if_journaled(|here| here.has_seen(self.since.load(Relaxed)))
+                != Some(false)
     }
 
     pub fn post(&self, postmark: Postmark, value: T) {

@@ -10,7 +10,7 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::{AcqRel, Relaxed};
 
 use once_cell::race::OnceBox;
-use triveni_vruta::{AppendList, Postmark};
+use triveni_vruta::{AppendList, Postmark, observe};
 
 use mailbox::Mailbox;
 pub use receiver::Receiver;
@@ -63,6 +63,7 @@ impl<T> Broadcast<T> {
     pub fn subscribe(&self) -> Receiver<T> {
         let new = || Arc::new(Mailbox::claimed(self.0.capacity));
         let mailbox = self.0.mailboxes.find_or_add(|mailbox| mailbox.claim(), new);
+        mailbox.mark();
         Receiver::new(self.0.clone(), mailbox.clone())
     }
 
@@ -72,7 +73,7 @@ impl<T> Broadcast<T> {
         T: Clone,
     {
         let postmark = Postmark::now();
-        let mut mailboxes = self.0.mailboxes.iter().filter(|mailbox| mailbox.is_open());
+        let mut mailboxes = self.0.mailboxes.iter().filter(|mailbox| mailbox.is_served());
         let Some(mut mailbox) = mailboxes.next() else { return };
         for next in mailboxes {
             std::mem::replace(&mut mailbox, next).post(postmark, value.clone());
@@ -85,8 +86,9 @@ impl<T> Broadcast<T> {
     #[doc(hidden)]
     pub fn is_crowded(&self) -> Option<bool> {
         let open = self.0.mailboxes.iter().filter(|mailbox| mailbox.is_open());
-        let most = open.map(|mailbox| mailbox.unread.load(Relaxed)).max()?;
-        Some(most >= self.0.capacity as isize / 2)
+        let most = open.map(|mailbox| mailbox.unread.load(Relaxed)).max();
+        let state = observe(most.map_or(2, |most| (most >= self.0.capacity as isize / 2).into()));
+        (state < 2).then_some(state == 1)
     }
 
     /// Counts a value that such a sender has dropped as [`missed`](Receiver::missed).
@@ -97,7 +99,7 @@ impl<T> Broadcast<T> {
 
     /// Whether anything would receive a value sent now.
     pub fn has_receivers(&self) -> bool {
-        self.0.mailboxes.iter().any(|mailbox| mailbox.is_open())
+        observe((!self.0.mailboxes.iter().any(|mailbox| mailbox.is_open())).into()) == 0
     }
 }
 

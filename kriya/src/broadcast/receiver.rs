@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::task::{Context, Poll};
 
-use triveni_vruta::{Alarm, DomainContext, Postmark};
+use triveni_vruta::{Alarm, DomainContext, Postmark, observe};
 
 use super::Channel;
 use super::mailbox::{Mailbox, Message};
@@ -17,6 +17,10 @@ pub struct Receiver<T> {
     mailbox: Arc<Mailbox<T>>,
     /// Taken from the mailbox. Some may belong to an instant that this domain has not reached.
     held: VecDeque<Message<T>>,
+    /// Whether those came from more than one domain.
+    is_mixed: bool,
+    /// With a journal, values from outside the domains, until an observation lets them in.
+    strangers: VecDeque<Message<T>>,
 }
 
 /// `None` if it has reached the caller; else the sample on which to look again.
@@ -24,9 +28,19 @@ fn due(postmark: &Postmark) -> Option<u64> {
     DomainContext::try_current(|here| postmark.due(here)).flatten()
 }
 
+fn is_seen(postmark: &Postmark) -> bool {
+    DomainContext::if_journaled(|here| postmark.is_seen(here)) != Some(false)
+}
+
 impl<T> Receiver<T> {
     pub(super) fn new(channel: Arc<Channel<T>>, mailbox: Arc<Mailbox<T>>) -> Self {
-        Self { channel, mailbox, held: VecDeque::new() }
+        Self {
+            channel,
+            mailbox,
+            held: VecDeque::new(),
+            is_mixed: false,
+            strangers: VecDeque::new(),
+        }
     }
 
     /// Waits for the next value. It gives `None` once every sender is gone and nothing is left.
@@ -45,7 +59,7 @@ impl<T> Receiver<T> {
 
     /// How many values were dropped because this receiver was full.
     pub fn missed(&self) -> u64 {
-        self.mailbox.missed.load(Relaxed)
+        observe(self.mailbox.missed.load(Relaxed))
     }
 
     fn poll_next(&mut self, cx: &Context<'_>, alarm: &mut Alarm) -> Poll<Option<T>> {
@@ -54,31 +68,62 @@ impl<T> Receiver<T> {
         let closed = self.channel.closed.get().copied();
         self.collect();
         let value = self.pop();
-        let closed = closed.filter(|_| self.held.is_empty());
-        if value.is_some() || closed.is_some_and(|closed| due(&closed).is_none()) {
+        let closed = closed.filter(|_| self.held.is_empty() && self.strangers.is_empty());
+        // 0 while it is open, 1 once its closing has arrived, or else 1 more than when it will.
+        let closing = closed.filter(is_seen).map_or(0, |closed| due(&closed).unwrap_or(0) + 1);
+        let closing = observe(closing);
+        if value.is_some() || closing == 1 {
             self.mailbox.bell.stop_waiting();
             DomainContext::try_current(DomainContext::spend);
             return Poll::Ready(value);
         }
-        let coming = self.held.iter().map(|message| &message.0).chain(&closed);
-        if let Some(sample) = coming.filter_map(due).min() {
-            DomainContext::try_current(|here| alarm.set(here, cx.waker(), sample));
+        let held = || self.held.iter().map(|message| &message.0);
+        if !(held().chain(&closed).all(is_seen) && self.strangers.is_empty()) {
+            Postmark::look_again(cx.waker());
+        }
+        let coming = held().filter(|postmark| is_seen(postmark)).filter_map(due);
+        if let Some(sample) = coming.chain(closing.checked_sub(1)).min() {
+            DomainContext::try_current(|here| {
+                alarm.set(here, cx.waker(), sample.max(here.sample() + 1))
+            });
         }
         Poll::Pending
     }
 
     fn collect(&mut self) {
-        for message in self.mailbox.take() {
-            if self.held.len() == self.channel.capacity {
-                self.held.pop_front();
-                self.mailbox.miss(1);
+        let (mailbox, is_journaled) =
+            (self.mailbox.clone(), DomainContext::if_journaled(|_| ()).is_some());
+        for message in mailbox.take() {
+            if is_journaled && message.0.is_outside() {
+                self.strangers.push_back(message);
+            } else {
+                self.hold(message);
             }
-            self.held.push_back(message);
+        }
+        let seen = self.strangers.iter().take_while(|message| is_seen(&message.0)).count();
+        for _ in 0..observe(seen as u64) {
+            let Some(message) = self.strangers.pop_front() else { break };
+            self.hold(message);
         }
     }
 
+    fn hold(&mut self, message: Message<T>) {
+        if self.held.len() == self.channel.capacity {
+            self.held.pop_front();
+            self.mailbox.miss(1);
+        }
+        let is_new_sender = |last: &Message<T>| last.0.rank().1 != message.0.rank().1;
+        self.is_mixed = self.held.back().is_some_and(|last| self.is_mixed || is_new_sender(last));
+        self.held.push_back(message);
+    }
+
     fn pop(&mut self) -> Option<T> {
-        let first = self.held.iter().position(|message| due(&message.0).is_none())?;
+        let mut arrived = self.held.iter().enumerate().filter(|(_, it)| due(&it.0).is_none());
+        // Two senders' values reach the mailbox in an order that depends on their threads.
+        let (first, _) = match DomainContext::if_journaled(|_| self.is_mixed) {
+            Some(true) => arrived.min_by_key(|(_, message)| message.0.rank()),
+            _ => arrived.next(),
+        }?;
         self.mailbox.unread.fetch_sub(1, Relaxed);
         self.held.remove(first).map(|message| message.1)
     }

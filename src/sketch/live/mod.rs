@@ -4,6 +4,8 @@ mod controls;
 mod devices;
 #[cfg(feature = "panel")]
 mod panel;
+mod encore;
+mod logbook;
 mod ports;
 mod recorder;
 mod reel;
@@ -26,6 +28,8 @@ use super::understudy::Understudy;
 use super::{Piece, targets};
 use crate::{Monitor, Result, Subsystems};
 use devices::Devices;
+pub use encore::Encore;
+use logbook::Logbook;
 use ports::{Dispatcher, Dispatching};
 use recorder::Recorder;
 use reel::Reel;
@@ -43,7 +47,8 @@ const FADE_PATIENCE: Duration = Duration::from_secs(2);
 /// Sound servers hold more than they report. Closing any sooner after the fade would cut it off.
 const DRAIN_SECONDS: f64 = 0.1;
 
-pub fn play(piece: Piece<'_>) -> Result<()> {
+/// With an `encore`, the piece is only its player.
+pub fn play(piece: Piece<'_>, encore: Option<Encore>) -> Result<()> {
     let (flags, seed) = (piece.flags, piece.seed);
     if flags.from.is_some() {
         return Err(
@@ -56,8 +61,10 @@ pub fn play(piece: Piece<'_>) -> Result<()> {
     let targets::Sorted { sounds, pictures } = targets::sort(targets, rate, channels)?;
     let film =
         (!pictures.is_empty()).then(|| Film::new(pictures, flags, rate, channels)).transpose()?;
-    let Subsystems { mut audio, graphics, input, monitor } =
-        piece.compose(|settings| settings.rate(rate).channels(channels))?.split();
+    let (engine, writer) = piece.compose(|settings| settings.rate(rate).channels(channels))?;
+    let Subsystems { mut audio, graphics, input, monitor } = engine.split();
+    let start_log = |(path, writer)| Logbook::start(path, writer, flags, monitor.clone());
+    let logbook = flags.log_input.as_deref().zip(writer).map(start_log).transpose()?;
 
     let (mut dispatcher, events) = (Dispatcher::new(monitor.clone()), input.feeder());
     if let Some(address) = flags.osc {
@@ -85,7 +92,10 @@ pub fn play(piece: Piece<'_>) -> Result<()> {
         count: Arc::clone(&frames),
     };
     let named = |name: &str| thread::Builder::new().name(format!("triveni {name}"));
-    named("graphics").spawn(move || keep_frames(graphics, &viewers))?;
+    match encore {
+        Some(encore) => encore.start(viewers)?,
+        None => drop(named("graphics").spawn(move || keep_frames(graphics, &viewers))?),
+    }
     named("input").spawn(move || take_events(input))?;
     #[cfg(feature = "picture")]
     named("shader files").spawn({
@@ -100,6 +110,7 @@ pub fn play(piece: Piece<'_>) -> Result<()> {
         monitor,
         devices,
         recorder,
+        logbook,
         ports,
         frames,
         windows: windows.clone(),
@@ -173,6 +184,7 @@ struct Supervisor<'a> {
     monitor: Monitor,
     devices: Devices,
     recorder: Recorder,
+    logbook: Option<Logbook>,
     ports: Dispatching,
     frames: Arc<AtomicU64>,
     windows: Windows,
@@ -192,6 +204,7 @@ impl Supervisor<'_> {
                 outcome = self.monitor.check_controls().map_err(|e| BadFlag::set(e).into());
                 if outcome.is_ok() {
                     self.recorder.go_ahead();
+                    self.logbook.iter().for_each(Logbook::go_ahead);
                 }
             }
             outcome = outcome.and_then(|()| report::check_strict(self.flags, &self.monitor));
@@ -230,8 +243,10 @@ impl Supervisor<'_> {
         self.devices.close();
         if outcome.is_ok() {
             self.recorder.go_ahead();
+            self.logbook.iter().for_each(Logbook::go_ahead);
         }
+        let logged = self.logbook.map_or(Ok(()), Logbook::finish);
         let recorded = self.recorder.finish(tally.samples);
-        outcome.and(written).and(recorded)
+        outcome.and(written).and(logged).and(recorded)
     }
 }

@@ -15,7 +15,8 @@ use super::guard::{self, Stop};
 use super::report::{self, Tally};
 use super::targets::{self, Sorted};
 use super::understudy::Understudy;
-use crate::engine::WAITING_FRAMES;
+use crate::input_log::InputLog;
+use crate::others::WAITING_FRAMES;
 use crate::{Engine, Outgoing, Result, Settings};
 
 const DEFAULT_BLOCK: u32 = 1024;
@@ -45,7 +46,7 @@ struct Render<'a> {
     tally: Tally,
 }
 
-pub fn render(piece: Piece<'_>) -> Result<()> {
+pub fn render(piece: Piece<'_>, log: Option<InputLog>) -> Result<()> {
     let (flags, seed) = (piece.flags, piece.seed);
     let Settings { config, .. } = piece.settings();
     let channels = config.channels;
@@ -63,8 +64,11 @@ pub fn render(piece: Piece<'_>) -> Result<()> {
         .then(|| Film::new(pictures, flags, config.rate, channels))
         .transpose()?;
 
-    // Nothing is heard, so a page fault costs nothing but time, and touching the pool costs more.
-    let engine = piece.compose(|settings| Settings { touch_pool: false, ..settings })?;
+    let engine = match log {
+        Some(log) => piece.compose_again(log)?,
+        // Nothing is heard, so a page fault costs nothing but time, and touching the pool costs more.
+        None => piece.compose(|settings| Settings { touch_pool: false, ..settings })?.0,
+    };
     let stop = guard::start(&engine.monitor().0.runtime)?;
     let (block, bar, tally) = (Vec::new(), ProgressBar::hidden(), Tally::default());
     let mut render = Render {
@@ -77,7 +81,7 @@ pub fn render(piece: Piece<'_>) -> Result<()> {
         sounds: Vec::new(),
         may_clip: sounds.iter().any(|(_, encoding)| *encoding != Encoding::WavFloat),
         unopened: sounds,
-        has_told_of_input: false,
+        has_told_of_input: flags.replay.is_some(),
         soundtrack: film.as_ref().and_then(Film::soundtrack),
         film,
         understudy: Understudy::new(false),
@@ -136,6 +140,9 @@ impl Render<'_> {
             }
             self.process(step as usize);
         }
+        self.engine.catch_up(|frame| self.understudy.add(frame, false));
+        self.block.clear();
+        self.write()?;
         let seconds = self.tally.samples as f64 / rate;
         if stop.is_asked() {
             self.bar.suspend(|| tell(LogLevel::Info, format_args!("stopped at {seconds:.2} s")));

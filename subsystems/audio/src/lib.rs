@@ -3,6 +3,7 @@
 
 pub mod fitting;
 mod inlet;
+mod journal;
 mod memory;
 mod monitor;
 mod pause;
@@ -15,6 +16,7 @@ use std::time::{Duration, Instant};
 use triveni_vruta::{AUDIO, Clock, LogLevel, Pool, Runtime, SubsystemHandle};
 
 use inlet::Inlet;
+use journal::Witness;
 pub use monitor::AudioMonitor;
 use pause::Pause;
 use protection::Protection;
@@ -36,6 +38,7 @@ pub struct AudioSubsystem {
     taps: Vec<TapFeed>,
     protection: Protection,
     pause: Pause,
+    witness: Witness,
     monitor: Arc<AudioMonitor>,
 }
 
@@ -54,6 +57,7 @@ impl AudioSubsystem {
             taps: Vec::new(),
             protection: Protection::new(config.rate, protect),
             pause: Pause::new(config.rate),
+            witness: Witness::default(),
             monitor: Arc::new(AudioMonitor::new(config.rate)),
         })
     }
@@ -133,7 +137,7 @@ impl AudioSubsystem {
         if self.pause.is_standing {
             return self.handle.sample();
         }
-        self.handle.sample() - ((self.quantum.len() - self.handed_out) / self.channels) as u64
+        self.handle.sample() - self.frames_in_hand() as u64
     }
 
     /// How many channels it renders.
@@ -154,6 +158,18 @@ impl AudioSubsystem {
         tap
     }
 
+    /// Has the journal keep the live input.
+    #[doc(hidden)]
+    pub fn journal_input(&mut self) {
+        self.witness.keeps_input = true;
+    }
+
+    /// How many frames are rendered and not yet handed out.
+    #[doc(hidden)]
+    pub fn frames_in_hand(&self) -> usize {
+        (self.quantum.len() - self.handed_out) / self.channels
+    }
+
     /// What other threads can see of it.
     #[doc(hidden)]
     pub fn monitor(&self) -> &Arc<AudioMonitor> {
@@ -167,27 +183,40 @@ impl AudioSubsystem {
 
     fn render_quantum(&mut self) {
         let Self {
-            handle, pool, channels, quantum, inlet, taps, protection, pause, monitor, ..
+            handle,
+            pool,
+            channels,
+            quantum,
+            inlet,
+            taps,
+            protection,
+            pause,
+            witness,
+            monitor,
+            ..
         } = self;
         let start = handle.sample();
-        let is_standing = pause.begin_quantum(handle.runtime().is_paused());
         let mut render = || {
-            if is_standing {
+            let (input, is_paused) =
+                (witness.begin(handle, inlet.quantum()), handle.runtime().is_paused());
+            if pause.begin_quantum(handle.observe(is_paused.into()) != 0) {
                 handle.stand_by()
             } else {
-                handle.run_quantum(inlet.quantum(), quantum)
+                handle.run_quantum(input, quantum)
             }
         };
         match pool {
             Some(pool) => pool.serve(render),
             None => render(),
         }
+        let is_standing = pause.is_standing;
         if is_standing {
             quantum.fill(0.0);
         } else {
             protection.apply(quantum, *channels);
             pause.apply(quantum, *channels);
         }
+        witness.hear(handle, quantum);
         monitor.note_quantum(is_standing);
         monitor.apply_fade(start, quantum, *channels);
         monitor.note_output(start, quantum, *channels);
@@ -196,6 +225,7 @@ impl AudioSubsystem {
         let until_silent = monitor.silent_from().map_or(u64::MAX, |end| end.saturating_sub(start));
         let audible = until_silent.min((quantum.len() / *channels) as u64) as usize;
         taps.iter_mut().for_each(|tap| tap.push(&quantum[..audible * *channels]));
+        handle.runtime().journal().lengthen(audible);
 
         if let Some(pool) = pool
             && monitor.note_heap_calls(pool.fallbacks())

@@ -95,6 +95,11 @@ impl AudioMonitor {
         self.fade_asked.fetch_min(sample, Relaxed);
     }
 
+    /// The sample on which the fade began, once it has.
+    pub fn fade_began(&self) -> Option<u64> {
+        Some(self.fade_began.load(Relaxed)).filter(|&sample| sample != NEVER)
+    }
+
     /// The first sample after the fade, once it has begun.
     pub fn silent_from(&self) -> Option<u64> {
         self.fade_began.load(Relaxed).checked_add((FADE_SECONDS * self.rate) as u64)

@@ -110,6 +110,12 @@ impl GraphicsSubsystem {
         self.handle.step(sample, Stage::finish_frame)
     }
 
+    /// Makes the call that a journal has noted.
+    #[doc(hidden)]
+    pub fn run_until(&mut self, sample: u64, last_frame: Option<u64>) -> Option<Frame> {
+        self.handle.run_until(sample, last_frame, Stage::finish_frame)
+    }
+
     #[doc(hidden)]
     pub fn domain(&mut self) -> &mut SubsystemHandle {
         &mut self.handle

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use triveni_vruta::{Clock, DomainContext, INPUT, Runtime, SubsystemHandle};
+use triveni_vruta::{Clock, DomainContext, INPUT, Journaling, Runtime, SubsystemHandle};
 
 use crate::feeder::{RING_EVENTS, Stamp};
 use crate::latency::Latency;
@@ -116,6 +116,9 @@ impl InputSubsystem {
     #[doc(hidden)]
     pub fn deliver(&mut self, event: Event, sample: u64, lands: u64) {
         let Self { handle, switchboard, windows, .. } = self;
+        if handle.runtime().journal().state() == Journaling::Writing {
+            *handle.payload() = postcard::to_allocvec(&event).expect("an event is plain data");
+        }
         handle.run_event(sample, lands, |here| {
             if let Event::Window { window, event } = event {
                 windows(here, window, event);

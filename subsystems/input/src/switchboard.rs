@@ -126,7 +126,9 @@ impl Switchboard {
         self.push(request, time.flatten());
     }
 
-    fn push(&self, request: Request, time: Option<Time>) {
+    /// Adds a request, to be served at once or when `time` is heard.
+    #[doc(hidden)]
+    pub fn push(&self, request: Request, time: Option<Time>) {
         if self.requests.push(Box::new((request, time))).is_err()
             && !self.has_overflowed.swap(true, Relaxed)
         {

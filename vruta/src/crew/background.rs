@@ -42,9 +42,11 @@ pub async fn background<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'st
         let one_more = |jobs| (jobs < MOST_JOBS).then_some(jobs + 1);
         let counted = runtime.errands.jobs.fetch_update(Relaxed, Relaxed, one_more);
         assert!(counted.is_ok(), "{MOST_JOBS} background jobs are unfinished");
-        let guest = Guest::new(runtime, Stream::fork());
+        here.jobs.set(here.jobs.get() + 1);
+        let job = here.jobs.get() << 16 | u64::from(here.address().index());
+        let guest = Guest { job, ..Guest::new(runtime, Stream::fork()) };
         guest.scope.replace(crate::Scope::current());
-        here.runtime().errands.add(Errand::Job(Box::new(move || {
+        here.runtime().errands.add_after_turn(Errand::Job(Box::new(move || {
             // The outer catch is for destructors: of a job that is skipped, or of an unwanted result.
             let _ = guest.enter(|| {
                 guest.catcher.catch(|| {
@@ -58,9 +60,18 @@ pub async fn background<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'st
             guest.runtime.errands.jobs.fetch_sub(1, Relaxed);
         })));
     });
+    let mut outcome = None;
     let (postmark, result) = *poll_fn(|cx| {
         reply.waker.register(cx.waker());
-        reply.outcome.take().map_or(Poll::Pending, Poll::Ready)
+        outcome = outcome.take().or_else(|| reply.outcome.take());
+        let is_hidden = DomainContext::if_journaled(|here| {
+            let is_seen = outcome.as_ref().map(|outcome| outcome.0.is_seen(here));
+            if is_seen == Some(false) {
+                Postmark::look_again(cx.waker());
+            }
+            here.observe((is_seen == Some(true)).into()) == 0
+        });
+        outcome.take_if(|_| is_hidden != Some(true)).map_or(Poll::Pending, Poll::Ready)
     })
     .await;
     let mut alarm = Alarm::default();

@@ -67,14 +67,17 @@ impl Domain {
         };
         // It starts with the caller's tempo map, and then gets what audio has decided meanwhile.
         DomainContext::try_current(|here| {
-            handle.here.tempo.borrow_mut().clone_from(&here.tempo.borrow())
+            handle.here.tempo.borrow_mut().clone_from(&here.tempo.borrow());
+            handle.here.diary.inherit(here);
         });
+        // The others tell it how far they have come.
+        DomainContext::if_journaled(|here| here.tell_others(|there| _ = there.mark()));
         let (address, domain) = (handle.here.address().clone(), handle.here.address().domain());
         Address::of_tasks(runtime.clone(), AUDIO.tasks()).edit(move |audio| {
             let map = audio.tempo.borrow().clone();
             address.post_news(move |home| drop(home.tempo.replace(map)));
         });
-        runtime.errands.add(Errand::Domain(handle));
+        runtime.errands.add_after_turn(Errand::Domain(handle));
         domain
     }
 }

@@ -21,6 +21,7 @@ use crossbeam_utils::atomic::AtomicCell;
 pub use background::background;
 pub use chore::Chore;
 
+use crate::context::DomainContext;
 use crate::log::LogLevel;
 use crate::raw::swap_cell;
 use crate::raw::wake_list::{Linked, WakeList};
@@ -48,6 +49,17 @@ pub struct Errands {
 impl Errands {
     pub fn new() -> Self {
         Self { list: WakeList::new(), foreman: OnceLock::new(), jobs: AtomicUsize::new(0) }
+    }
+
+    /// Adds what may send edits. With a journal, that must not begin before its maker's turn is listed.
+    fn add_after_turn(&self, errand: Errand) {
+        let mut errand = Some(errand);
+        DomainContext::if_journaled(|here| {
+            let errand = errand.take();
+            here.diary
+                .defer(|here| errand.into_iter().for_each(|it| here.runtime().errands.add(it)));
+        });
+        errand.into_iter().for_each(|errand| self.add(errand));
     }
 
     fn add(&self, errand: Errand) {
@@ -95,11 +107,16 @@ impl Crew {
             // A job that makes many edits would otherwise wait for a cycle that waits for it.
             for workers in [&self.workers, &self.chore_workers] {
                 while !workers.wait_until_idle(Duration::from_millis(1)) {
-                    self.runtime.ports().for_each(|(_, port)| port.make_room());
+                    self.make_room();
                 }
             }
         }
         swap_cell::reclaim();
+    }
+
+    /// Empties every domain's pending slots on its behalf.
+    pub fn make_room(&self) {
+        self.runtime.ports().for_each(|(_, port)| port.make_room());
     }
 
     /// Gives the crew, and each added domain, a thread. They end when the audio domain is dropped.

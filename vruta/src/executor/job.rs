@@ -16,11 +16,11 @@ use once_cell::race::OnceBox;
 use super::task::{Task, TaskError, TaskHandle};
 use crate::context::DomainContext;
 use crate::domain::Domain;
+use crate::journal::SharedCell;
 use crate::mail::{Address, Postmark};
 use crate::random::Stream;
 use crate::raw::ambient;
 use crate::raw::append_list::AppendList;
-use crate::raw::swap_cell::SwapCell;
 use crate::raw::thread_bound::ThreadBound;
 use crate::raw::wake_list::Linked;
 use crate::runtime::Runtime;
@@ -49,11 +49,12 @@ pub struct TaskState {
 pub struct Extras {
     name: Option<Arc<str>>,
     /// What it has shared with `set_state`: one value of each type.
-    pub(super) shared: AppendList<(TypeId, SwapCell<Box<dyn Any + Send + Sync>>)>,
+    pub(super) shared: AppendList<(TypeId, SharedCell<State>)>,
     ending: OnceBox<Ending>,
     pub(super) joiner: AtomicWaker,
 }
 
+type State = Option<Box<dyn Any + Send + Sync>>;
 type Ending = (Postmark, Result<(), TaskError>);
 
 impl TaskState {
@@ -93,6 +94,17 @@ impl Wake for Linked<TaskState> {
 
     fn wake_by_ref(self: &Arc<Self>) {
         ambient::with_domain(|here| wake_from(here, self));
+    }
+}
+
+impl Linked<TaskState> {
+    /// The slot of a task that has been woken, if it is in `here`. If it has moved, the wake follows.
+    pub fn slot_in(self: &Arc<Self>, here: &DomainContext) -> Option<u32> {
+        if self.value.is_at_home(here) {
+            return Some(self.value.slot.load(Relaxed)).filter(|&slot| slot != NOWHERE);
+        }
+        wake_from(None, self);
+        None
     }
 }
 

@@ -165,6 +165,18 @@ impl Executor {
         port.wakes.take(|task| job::wake_from(Some(here), &task));
     }
 
+    /// Wakes the tasks in these slots, as [`take_wakes`](Self::take_wakes) would.
+    pub fn wake_slots(&self, slots: &[u32]) {
+        let mut tasks = self.tasks.borrow_mut();
+        slots.iter().for_each(|&slot| tasks.make_ready(slot));
+        tasks.unordered |= !slots.is_empty();
+    }
+
+    pub fn wake_all(&self) {
+        let all: Vec<_> = self.tasks.borrow().slots.iter().map(|(slot, _)| slot as u32).collect();
+        self.wake_slots(&all);
+    }
+
     /// Says that what is ready came from several sources, and is to run in order of waiting.
     pub fn restore_order(&self) {
         self.tasks.borrow_mut().unordered = true;

@@ -10,8 +10,9 @@ use super::Alarm;
 use super::job::{ResultCell, Shared};
 use crate::context::DomainContext;
 use crate::domain::Domain;
+use crate::journal::{SharedCell, observe};
 use crate::mail::Address;
-use crate::raw::swap_cell::{Disposal, SwapCell};
+use crate::raw::swap_cell::Disposal;
 use crate::scope::Member;
 
 /// Why a task gave no result.
@@ -110,19 +111,27 @@ impl TaskHandle {
 
     /// Whether a pause has landed, and no resume since.
     pub fn is_paused(&self) -> bool {
-        self.0.value.paused.load(Relaxed)
+        observe(self.0.value.paused.load(Relaxed).into()) != 0
     }
 
     /// The domain that it is in, or is on its way to.
     pub fn domain(&self) -> Domain {
-        Domain::whole(self.0.value.home.load(Acquire))
+        Domain::whole(self.home())
+    }
+
+    fn home(&self) -> u16 {
+        let (state, home) = (&self.0.value, self.0.value.home.load(Acquire));
+        // A replay that has strayed may be given anything.
+        Some(observe(home.into()) as u16)
+            .filter(|&it| state.runtime.port(it).is_some())
+            .unwrap_or(home)
     }
 
     /// The last value of this type that the task gave to [`set_state`]. It stays after the task ends.
     pub fn state<T: Any + Clone>(&self) -> Option<T> {
         let (_, cell) =
             self.0.value.extras().shared.iter().find(|(kind, _)| *kind == TypeId::of::<T>())?;
-        cell.load().downcast_ref().cloned()
+        cell.load().as_deref()?.downcast_ref().cloned()
     }
 
     /// Whether it has returned, panicked or been cancelled, as far as the caller's domain has heard.
@@ -135,8 +144,8 @@ impl TaskHandle {
     /// Runs `command` in the domain that has the task, following it if it has moved on.
     fn command(&self, command: fn(&Self, &DomainContext)) {
         let (task, state) = (self.clone(), &self.0.value);
-        Address::new(state.runtime.clone(), state.home.load(Acquire)).edit(move |here| {
-            if !task.0.value.is_at_home(here) {
+        Address::new(state.runtime.clone(), self.home()).edit(move |here| {
+            if here.observe((!task.0.value.is_at_home(here)).into()) != 0 {
                 return task.command(command);
             }
             here.executor.note_command(&task.0.value);
@@ -147,7 +156,7 @@ impl TaskHandle {
 
 impl Member for TaskHandle {
     fn is_over(&self) -> bool {
-        self.0.value.ending().is_some()
+        self.is_finished()
     }
 
     fn release(&self, _: &DomainContext) {
@@ -163,12 +172,10 @@ pub fn set_state<T: Any + Clone + Send + Sync>(value: T) {
     else {
         panic!("set_state() shares a task's state: use it in a task");
     };
-    let (kind, mut value) =
-        (TypeId::of::<T>(), Some(Box::new(value) as Box<dyn Any + Send + Sync>));
-    let new =
-        || (kind, SwapCell::new(value.take().unwrap_or_else(|| Box::new(())), Disposal::Anywhere));
+    let kind = TypeId::of::<T>();
+    let new = || (kind, SharedCell::new(None, Disposal::Anywhere));
     let (_, cell) = task.value.extras().shared.find_or_add(|(known, _)| *known == kind, new);
-    value.into_iter().for_each(|value| cell.store(value));
+    cell.store(Some(Box::new(value)));
 }
 
 impl fmt::Debug for TaskHandle {

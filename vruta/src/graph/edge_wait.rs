@@ -4,13 +4,11 @@
 //! node's log of edges, and has the graph wake it when there is news.
 
 use std::pin::Pin;
-use std::sync::Arc;
-use std::sync::atomic::Ordering::Acquire;
 use std::task::{Context, Poll, Waker, ready};
 
-use super::source::{Edge, Log};
+use super::far::{Far, Finding};
 use super::wait::{Listener, has_ended};
-use super::{NEVER, Source, Test};
+use super::{Source, Test};
 use crate::context::DomainContext;
 use crate::executor::Alarm;
 
@@ -33,14 +31,6 @@ enum Place {
     Far(Box<Far>),
     /// Values are not logged, so another domain compares this with the node's once a cycle.
     Comparing(f32, Alarm),
-}
-
-struct Far {
-    began: u64,
-    /// The first position in the log not yet ruled out, once there is a log.
-    position: Option<u64>,
-    listener: Arc<Listener>,
-    alarm: Alarm,
 }
 
 impl EdgeWait {
@@ -93,63 +83,43 @@ impl EdgeWait {
     }
 
     fn poll_far(&mut self, here: &DomainContext, waker: &Waker) -> Poll<bool> {
-        let (pair, shared) = (self.pair(here), &self.source.0);
-        let is_behind = shared.is_behind(here);
+        let pair = self.pair(here);
         if !matches!(self.place, Place::Far(_)) {
             self.leave();
-            if self.source.0.edges.get().is_none()
-                && self.test == Test::Level(self.source.value() > 0.0)
-            {
+            let shared = &self.source.0;
+            let has_log = shared.observe(shared.edges.get().is_none().into()) == 0;
+            if !has_log && self.test == Test::Level(self.source.value() > 0.0) {
                 return Poll::Ready(true);
             }
             // Whatever a slower domain logs from here on is new, however early its stamp.
-            let began =
-                if is_behind && self.source.0.edges.get().is_none() { 0 } else { here.sample() };
+            let began = if shared.is_behind(here) && !has_log { 0 } else { here.sample() };
             let (listener, alarm) = (Listener::new(true), Alarm::default());
             self.place = Place::Far(Box::new(Far { began, position: None, listener, alarm }));
         }
         let (Place::Far(far), shared) = (&mut self.place, &self.source.0) else { unreachable!() };
         far.listener.waker.register(waker);
-        let ends_at = shared.ends_at.load(Acquire);
-        let mut logged = 0;
-        if let Some(log) = shared.edges.get() {
-            let held = log.positions();
-            logged = held.end;
-            if far.position.is_none() {
-                let until = if is_behind { NEVER } else { far.began };
-                if self.test == Test::Level(level_at(log, until)) {
-                    return Poll::Ready(true);
-                }
-                let is_late = |&at: &u64| log.at(at).is_some_and(|edge| edge.sample >= far.began);
-                let first = held.clone().rev().take_while(is_late).last().unwrap_or(held.end);
-                let after_seen = here.edges_seen.borrow().get(&pair).map(|seen| seen + 1);
-                far.position = after_seen.or(Some(first));
+        let ends_at = shared.seen_end();
+        let found = far.search(here, shared, self.test, pair);
+        match Finding::unpack(shared.observe(found.pack())) {
+            Finding::Level => Poll::Ready(true),
+            Finding::Edge { level } => {
+                self.level = level;
+                Poll::Ready(true)
             }
-            for position in far.position.unwrap_or(0).max(held.start)..held.end {
-                far.position = Some(position);
-                let wanted = |edge: &Edge| {
-                    let is_at_start = || log.at(0).is_some_and(|first| first.sample == edge.sample);
-                    let is_start = edge.is_first
-                        || self.test == Test::Crossing && position == 1 && is_at_start();
-                    !is_start && self.test.is_met((!edge.level).into(), edge.level.into())
-                };
-                let Some(edge) = log.at(position).filter(wanted) else { continue };
-                if let Some(sample) = shared.due(here, edge.sample) {
-                    far.alarm.set(here, waker, sample);
-                    return Poll::Pending;
-                }
-                if is_behind || edge.sample >= here.sample() {
-                    here.edges_seen.borrow_mut().insert(pair, position);
-                }
-                (far.position, self.level) = (Some(position + 1), edge.level);
-                return Poll::Ready(true);
+            Finding::Coming { sample } => {
+                far.alarm.set(here, waker, sample.max(here.sample() + 1));
+                Poll::Pending
+            }
+            Finding::Nothing { .. }
+                if has_ended(&self.source, ends_at, &mut far.alarm, here, waker) =>
+            {
+                Poll::Ready(self.test == Test::Level(false))
+            }
+            Finding::Nothing { logged } => {
+                far.listener.listen(&self.source, ends_at, logged);
+                Poll::Pending
             }
         }
-        if has_ended(&self.source, ends_at, &mut far.alarm, here, waker) {
-            return Poll::Ready(self.test == Test::Level(false));
-        }
-        far.listener.listen(&self.source, ends_at, logged);
-        Poll::Pending
     }
 
     fn poll_comparing(&mut self, here: &DomainContext, waker: &Waker) -> Poll<bool> {
@@ -160,8 +130,7 @@ impl EdgeWait {
         }
         let Place::Comparing(before, alarm) = &mut self.place else { unreachable!() };
         let has_changed = Test::Change.is_met(std::mem::replace(before, value), value);
-        if has_changed || self.source.0.end_due(here, self.source.0.ends_at.load(Acquire)).is_none()
-        {
+        if has_changed || self.source.0.end_due(here, self.source.0.seen_end()).is_none() {
             return Poll::Ready(has_changed);
         }
         alarm.set(here, waker, here.next_look());
@@ -177,12 +146,6 @@ impl EdgeWait {
             });
         }
     }
-}
-
-/// A node's level at `sample`, as well as its log can tell.
-fn level_at(log: &Log<Edge>, sample: u64) -> bool {
-    let before_oldest = || log.iter().last().is_some_and(|oldest| oldest.level == oldest.is_first);
-    log.iter().find(|edge| edge.sample <= sample).map_or_else(before_oldest, |edge| edge.level)
 }
 
 impl Future for EdgeWait {

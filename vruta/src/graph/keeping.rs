@@ -70,7 +70,7 @@ impl Graph {
         for &id in &self.mirrors {
             let node = &mut self.nodes[id];
             node.steady = Some(node.shared.read(self.clock, self.opened_at));
-            let ends_at = node.shared.ends_at.load(Relaxed);
+            let ends_at = node.shared.seen_end();
             let over =
                 ends_at <= self.opened_at || ends_at != NEVER && self.clock == Clock::Samples;
             if over && node.ends_at == NEVER {

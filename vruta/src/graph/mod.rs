@@ -21,6 +21,7 @@ mod batch;
 mod bus;
 mod edge_wait;
 mod ending;
+mod far;
 mod keeping;
 mod node;
 mod order;

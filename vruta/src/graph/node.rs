@@ -13,6 +13,8 @@ use super::source::{Edge, FrameValue, Kind, Log, Shared};
 use super::tree::{Group, Links};
 use super::wait::Listener;
 use super::{Feed, NEVER, Source, Writing};
+use crate::journal::Journaling;
+use crate::runtime::Runtime;
 
 pub type NodeId = usize;
 
@@ -223,6 +225,13 @@ impl Publisher<'_> {
     }
 }
 
+/// How many frames are remembered: a second of output delay. In a replay, audio may have run on
+/// through the whole of a slow frame before that frame begins.
+pub fn history(runtime: &Runtime) -> usize {
+    let seconds = if runtime.journal().state() == Journaling::Replaying { 16 } else { 1 };
+    seconds * runtime.config().fps as usize + 2
+}
+
 /// Borrows only the fields that a [`Publisher`] needs, which a method could not.
 macro_rules! publisher {
     ($graph:expr) => {
@@ -230,8 +239,7 @@ macro_rules! publisher {
             quantum: $graph.quantum,
             opened_at: $graph.opened_at,
             frames: &$graph.frames,
-            // A second of output delay, and the frames of one quantum.
-            history: $graph.address.runtime().config().fps as usize + $graph.frames.len() + 2,
+            history: $crate::graph::node::history($graph.address.runtime()) + $graph.frames.len(),
         }
     };
 }

@@ -154,27 +154,56 @@ impl Shared {
         self.publish_state(NodeState::Ended);
     }
 
+    /// Passes on what the caller has read of it, which outside its own domain is an observation.
+    #[inline]
+    pub fn observe(&self, value: u64) -> u64 {
+        let observe =
+            |here: &DomainContext| (here.address() != &self.address).then(|| here.observe(value));
+        DomainContext::if_journaled(observe).flatten().unwrap_or(value)
+    }
+
+    /// The sample on which it ends, or `NEVER`, as the caller sees it.
+    pub fn seen_end(&self) -> u64 {
+        self.observe(self.ends_at.load(Acquire).wrapping_add(1)).wrapping_sub(1)
+    }
+
     /// Its value for a domain with this clock that has reached `sample`.
     pub fn read(&self, clock: Clock, sample: u64) -> f32 {
         let grid = self.address.runtime().frames();
         let heard = self.address.index() == 0 && clock == Clock::Frames(grid);
         let frame = grid.latest(sample);
-        if self.unlanded.load(Acquire) > 0
-            || heard && grid.sample(frame) < self.landed_at.load(Relaxed)
-        {
-            return f32::from_bits(self.written.load(Relaxed));
+        let is_read_back = self.unlanded.load(Acquire) > 0
+            || heard && grid.sample(frame) < self.landed_at.load(Relaxed);
+        // What was heard is in audio's past, and the same in a replay. All else depends on timing.
+        let (as_heard, passing) = match heard.then(|| self.heard_on(frame, sample)) {
+            _ if is_read_back => (0.0, Some(self.written.load(Relaxed))),
+            None => (0.0, Some(self.latest.load(Relaxed))),
+            Some(Ok(value)) => (value, None),
+            Some(Err(oldest)) => (oldest, Some(oldest.to_bits())),
+        };
+        // Where nothing is as heard, 0 is free to stand for itself.
+        let flag = u64::from(heard) << 32;
+        let own = passing.map_or(0, |bits| flag | u64::from(bits));
+        match self.observe(own) {
+            0 if heard && own != 0 => self.heard_on(frame, sample).unwrap_or_else(|oldest| oldest),
+            0 => as_heard,
+            bits => f32::from_bits(bits as u32),
         }
-        if !heard {
-            return f32::from_bits(self.latest.load(Relaxed));
-        }
+    }
+
+    /// Its value on a frame or, if that is forgotten, on the oldest that is not.
+    fn heard_on(&self, frame: u64, sample: u64) -> Result<f32, f32> {
         if self.ends_at.load(Acquire) <= sample {
-            return 0.0;
+            return Ok(0.0);
         }
         let before = if let Kind::Param { initial } = self.kind { initial } else { 0.0 };
-        let Some(log) = self.frames.get() else { return before };
+        let Some(log) = self.frames.get() else { return Ok(before) };
         let is_past = |entry: &FrameValue| (frame as u32).wrapping_sub(entry.frame) as i32 >= 0;
-        let forgotten = || log.iter().last().filter(|_| log.positions().start > 0);
-        log.iter().find(is_past).or_else(forgotten).map_or(before, |entry| entry.value)
+        if let Some(entry) = log.iter().find(is_past) {
+            return Ok(entry.value);
+        }
+        let oldest = log.iter().last().filter(|_| log.positions().start > 0);
+        oldest.map_or(Ok(before), |entry| Err(entry.value))
     }
 
     /// `None` if its end has reached `here`; else the sample when it will, which may be `NEVER`.
@@ -319,7 +348,8 @@ impl Source {
                 _ => Active,
             }
         });
-        as_heard.unwrap_or(state)
+        let state = self.0.observe(as_heard.unwrap_or(state) as u64 ^ Active as u64);
+        [Active, Pending, Ended, Stopping][state as usize % 4]
     }
 
     /// Fades out a voice, or all that is in a group.

@@ -40,7 +40,7 @@ impl Listener {
 
     /// Asks for a wake once the node has moved on from this end and this length of its log.
     pub(super) fn listen(self: &Arc<Self>, source: &Source, ends_at: u64, edges: u64) {
-        if self.registered.swap(true, AcqRel) {
+        if source.0.observe(self.registered.swap(true, AcqRel).into()) != 0 {
             return;
         }
         let (listener, kept) = (self.clone(), source.clone());
@@ -87,7 +87,7 @@ impl Future for EndWait {
         let Self { source, listener, alarm } = &mut *self;
         DomainContext::current("a wait for a node's end", |here| {
             listener.waker.register(cx.waker());
-            let ends_at = source.0.ends_at.load(Acquire);
+            let ends_at = source.0.seen_end();
             if !has_ended(source, ends_at, alarm, here, cx.waker()) {
                 listener.listen(source, ends_at, 0);
                 return Poll::Pending;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Kind, Letter, Port};
+use super::{Kind, Letter, OUTSIDER, Port};
 use crate::context::DomainContext;
 use crate::domain::{Domain, NodeToken, TaskToken};
 use crate::raw::ambient;
@@ -72,15 +72,24 @@ impl Address {
     #[inline]
     pub fn edit(&self, edit: impl FnOnce(&DomainContext) + Send + 'static) {
         ambient::with_domain(|here| match here {
-            Some(here) if here.address() == self && !here.is_rendering() => edit(here),
-            _ => self.post(self.caller_instant(), edit),
+            Some(here) if self.is_open_to(here) => edit(here),
+            _ => {
+                here.inspect(|here| here.diary.count_edit());
+                self.post(self.caller_instant(), edit);
+            }
         });
+    }
+
+    /// Whether a caller in `here` can edit it directly.
+    #[inline]
+    fn is_open_to(&self, here: &DomainContext) -> bool {
+        here.address() == self && !here.is_rendering()
     }
 
     /// Like [`edit`](Self::edit), but it does not wait for the caller's instant, or for a frame.
     pub fn tell(&self, news: impl FnOnce(&DomainContext) + Send + 'static) {
         ambient::with_domain(|here| match here {
-            Some(here) if here.address() == self && !here.is_rendering() => news(here),
+            Some(here) if self.is_open_to(here) => news(here),
             _ => self.post_news(news),
         });
     }
@@ -96,28 +105,53 @@ impl Address {
     /// Like [`edit`](Self::edit), for a destructor: it never waits, and may overtake earlier edits.
     #[inline]
     pub(crate) fn tidy(&self, edit: impl FnOnce(&DomainContext) + Send + 'static) {
-        if ambient::with_outbox(|outbox| outbox.is_some()) {
-            self.edit(edit);
-        } else {
-            self.port().send_anyhow(Letter::new(Kind::Edit, Instant::ZERO, edit));
-        }
+        ambient::with_domain(|here| match here {
+            Some(here) if self.is_open_to(here) => edit(here),
+            _ if ambient::with_outbox(|it| it.is_some()) => self.post(self.caller_instant(), edit),
+            _ => self.port().send_anyhow(self.letter(Kind::Edit, Instant::ZERO, edit)),
+        });
     }
 
     /// Sends `edit` through the slots, to land no earlier than `sent`.
     pub(crate) fn post(&self, sent: Instant, edit: impl FnOnce(&DomainContext) + Send + 'static) {
-        self.send(Letter::new(Kind::Edit, sent, edit));
+        self.send(self.letter(Kind::Edit, sent, edit));
     }
 
     /// Sends news that carries its own time, to land as soon as it can.
     pub(crate) fn post_news(&self, news: impl FnOnce(&DomainContext) + Send + 'static) {
-        self.send(Letter::new(Kind::News, Instant::ZERO, news));
+        self.send(self.letter(Kind::News, Instant::ZERO, news));
     }
 
-    pub(crate) fn send(&self, mut letter: Letter) {
-        ambient::with_domain(|here| {
-            let here = here.filter(|here| Arc::ptr_eq(here.runtime(), &self.runtime));
-            letter.lands = here.filter(|_| self.index == 0).map_or(0, |here| here.lands.get());
+    /// The same, without ever waiting. It may overtake earlier edits.
+    pub(crate) fn post_news_anyhow(&self, news: impl FnOnce(&DomainContext) + Send + 'static) {
+        self.port().send_anyhow(self.letter(Kind::News, Instant::ZERO, news));
+    }
+
+    /// A letter from the caller to this domain.
+    pub(crate) fn letter(
+        &self,
+        kind: Kind,
+        sent: Instant,
+        edit: impl FnOnce(&DomainContext) + Send + 'static,
+    ) -> Letter {
+        let (sender, turn, lands) = ambient::with_domain(|here| match here {
+            Some(here) if Arc::ptr_eq(here.runtime(), &self.runtime) => {
+                let lands = if self.index == 0 { here.lands.get() } else { 0 };
+                let sender =
+                    if here.is_composing() { OUTSIDER } else { here.address().index.into() };
+                (sender, here.turn(), lands)
+            }
+            _ => ambient::with_guest(|guest| match guest {
+                Some(guest) if Arc::ptr_eq(&guest.runtime, &self.runtime) => {
+                    (guest.job, guest.edits.replace(guest.edits.get() + 1), 0)
+                }
+                _ => (OUTSIDER, 0, 0),
+            }),
         });
+        Letter { sent, lands, kind, sender, turn, edit: Box::new(edit) }
+    }
+
+    pub(crate) fn send(&self, letter: Letter) {
         ambient::with_outbox(|outbox| match outbox {
             Some(outbox) => outbox.borrow_mut().add(self, letter),
             None => self.port().send([letter].into()),

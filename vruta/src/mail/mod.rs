@@ -8,5 +8,5 @@ pub mod slots;
 
 pub use address::Address;
 pub use outbox::{Outbox, transaction};
-pub use port::{Kind, Letter, Port};
+pub use port::{Kind, Letter, OUTSIDER, Port};
 pub use postmark::{Landed, Postmark};

@@ -25,6 +25,9 @@ pub struct Letter {
     /// The sample on which it is to land in audio, or 0 for as soon as it can.
     pub lands: u64,
     pub kind: Kind,
+    /// A domain's index, a job's number, or [`OUTSIDER`]; and which of its turns or edits this is.
+    pub sender: u64,
+    pub turn: u64,
     pub edit: Box<dyn FnOnce(&DomainContext) + Send>,
 }
 
@@ -37,15 +40,8 @@ pub enum Kind {
     Admission(u16),
 }
 
-impl Letter {
-    pub fn new(
-        kind: Kind,
-        sent: Instant,
-        edit: impl FnOnce(&DomainContext) + Send + 'static,
-    ) -> Self {
-        Self { sent, lands: 0, kind, edit: Box::new(edit) }
-    }
-}
+/// The sender of a letter from `compose`, or from a thread that is neither a domain's nor a job's.
+pub const OUTSIDER: u64 = u64::MAX;
 
 /// What takes one slot: the edits of one transaction.
 pub type Parcel = SmallVec<[Letter; 1]>;

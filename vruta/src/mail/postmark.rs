@@ -22,7 +22,7 @@ pub struct Postmark(Sender);
 #[derive(Clone, Copy, Debug)]
 enum Sender {
     Outside { serial: u64 },
-    Domain { engine: u32, index: u16, cycle: u64, instant: Instant, lands: u64 },
+    Domain { engine: u32, index: u16, cycle: u64, instant: Instant, lands: u64, turn: u64 },
 }
 
 /// How far each sender's mail has landed in the audio domain.
@@ -54,9 +54,42 @@ impl Postmark {
                 cycle: here.stamp_cycle(),
                 instant: here.instant(),
                 lands: here.lands.get(),
+                turn: here.turn(),
             },
             None => Sender::Outside { serial: OUTSIDE.fetch_add(1, AcqRel) },
         }))
+    }
+
+    /// Whether it is from a thread that drives no domain.
+    pub fn is_outside(&self) -> bool {
+        matches!(self.0, Sender::Outside { .. })
+    }
+
+    /// Puts what several domains have sent in an order that does not depend on their threads.
+    pub fn rank(&self) -> (u64, Option<u16>) {
+        match self.0 {
+            Sender::Outside { .. } => (0, None),
+            Sender::Domain { instant, index, .. } => (instant.sample(), Some(index)),
+        }
+    }
+
+    /// Whether `here` may know of it at all. Without a journal it always may. With one, what is not
+    /// seen must leave no trace, since a replay may not have it yet: wait with [`Self::look_again`].
+    pub fn is_seen(&self, here: &DomainContext) -> bool {
+        !here.diary.is_kept()
+            || match self.0 {
+                Sender::Outside { serial } => serial < here.landed.outside.get(),
+                Sender::Domain { engine, index, turn, .. } => {
+                    engine != here.runtime().id()
+                        || index == here.address().index()
+                        || here.diary.has_seen(index, turn)
+                }
+            }
+    }
+
+    /// Wakes a task as another thread would: in its domain's next cycle, and noted in the journal.
+    pub fn look_again(waker: &Waker) {
+        ambient::lend_domain(None, || waker.wake_by_ref());
     }
 
     /// `None` if it has arrived in `here`; otherwise the sample on which to look again.
@@ -64,6 +97,7 @@ impl Postmark {
         let landed = &here.landed;
         let next_quantum = || here.runtime().config().quantum_after(here.sample());
         match self.0 {
+            _ if !self.is_seen(here) => Some(next_quantum()),
             Sender::Outside { serial } => (here.clock() == Clock::Samples
                 && serial >= landed.outside.get())
             .then(next_quantum),
@@ -80,6 +114,10 @@ impl Postmark {
     /// Ready once it has arrived for the caller; until then, `alarm` is set for the next look.
     pub(crate) fn poll(&self, alarm: &mut Alarm, waker: &Waker) -> Poll<()> {
         let arrived = DomainContext::try_current(|here| match self.due(here) {
+            Some(_) if !self.is_seen(here) => {
+                Self::look_again(waker);
+                Poll::Pending
+            }
             Some(sample) => {
                 alarm.set(here, waker, sample);
                 Poll::Pending

@@ -78,7 +78,11 @@ impl<T: Send + Sync + 'static> SwapCell<T> {
 
     /// Replaces the value.
     pub fn store(&self, value: T) {
-        let old = self.current.swap(Arc::into_raw(Arc::new(value)).cast_mut(), SeqCst);
+        self.store_shared(Arc::new(value));
+    }
+
+    pub(crate) fn store_shared(&self, value: Arc<T>) {
+        let old = self.current.swap(Arc::into_raw(value).cast_mut(), SeqCst);
         // SAFETY: the swap took the cell's count of the old value.
         self.retire(unsafe { Arc::from_raw(old) });
     }
@@ -86,10 +90,14 @@ impl<T: Send + Sync + 'static> SwapCell<T> {
     /// Replaces the value with one made from it, trying again if another thread gets there first.
     /// Returns the value that was replaced.
     pub fn update(&self, mut make: impl FnMut(&T) -> T) -> Arc<T> {
+        self.update_shared(|old| Arc::new(make(old)))
+    }
+
+    pub(crate) fn update_shared(&self, mut make: impl FnMut(&T) -> Arc<T>) -> Arc<T> {
         loop {
             // Holding `seen` keeps its address from being used again.
             let seen = self.load();
-            let new = Arc::into_raw(Arc::new(make(&seen))).cast_mut();
+            let new = Arc::into_raw(make(&seen)).cast_mut();
             let exchanged =
                 self.current.compare_exchange(Arc::as_ptr(&seen).cast_mut(), new, SeqCst, SeqCst);
             // SAFETY: on success this is the cell's count of the old value; on failure, the count of

@@ -7,7 +7,7 @@ use bytemuck::{Pod, cast_slice};
 use glam::{Mat4, Vec2, Vec3, Vec4};
 use triveni_kakshya::data::{Complex32, Data, DataVariant, Shape, Shaped};
 use triveni_kriya::FrameDelay;
-use triveni_vruta::{Address, Disposal, GRAPHICS, Runtime, SwapCell, now, spawn};
+use triveni_vruta::{Address, Disposal, GRAPHICS, Runtime, SwapCell, now, observe, spawn};
 
 use super::ShaderError;
 use super::wgsl::{Element, Numbers};
@@ -101,8 +101,10 @@ impl GpuData {
             let start = now().seconds();
             loop {
                 FrameDelay(1).await;
-                if let Some((contents, answer)) = asked.get()
-                    && let Some(words) = answer.get()
+                let answered =
+                    asked.get().and_then(|(contents, answer)| Some((contents, answer.get()?)));
+                if observe(answered.is_some().into()) != 0
+                    && let Some((contents, words)) = answered
                 {
                     return contents.unpack(words.as_ref().map_err(String::clone)?);
                 }

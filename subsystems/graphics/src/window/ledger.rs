@@ -122,7 +122,9 @@ fn join(here: &DomainContext) {
 /// Takes in a host's event, in the input domain. One for a window that is not open is ignored.
 pub fn take_window_event(input: &DomainContext, window: u32, event: WindowEvent) {
     let census = input.runtime().service::<Census>();
-    let Some(census) = census.filter(|census| window < census.made.load(Relaxed)) else { return };
+    let is_unknown =
+        |census: &Census| input.observe((window >= census.made.load(Relaxed)).into()) != 0;
+    let Some(census) = census.filter(|census| !is_unknown(census)) else { return };
     let mut tableau = input.local(|ledger: &mut Ledger| Tableau::clone(&ledger.tableau));
     tableau.windows.extend((tableau.first_unheard..=window).map(|new| (new, State::default())));
     tableau.first_unheard = tableau.first_unheard.max(window + 1);
