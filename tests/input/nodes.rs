@@ -30,16 +30,23 @@ fn each_smoothing_follows_its_formula_at_every_rate() {
         // Half the travel takes half the time.
         (Some(Smoothing::Slew(span)), |t| (t / 0.025).min(1.0)),
     ];
-    for (rate, (smoothing, formula)) in [8000, 48_000, 192_000].into_iter().flat_map(|rate| cases.map(|it| (rate, it))) {
+    for (rate, (smoothing, formula)) in
+        [8000, 48_000, 192_000].into_iter().flat_map(|rate| cases.map(|it| (rate, it)))
+    {
         let mut engine = start(mono().rate(rate), || {
             dc(smoothing.map_or_else(knob, |smoothing| knob().smooth(smoothing))).play();
         });
         turn(&mut engine, [(101, 0.5)]);
         let sound = step(&mut engine, rate as usize / 5);
         let (before, after) = sound.split_at(101 + LATE);
-        let miss = |(n, &got): (usize, &f32)| (f64::from(got) - 0.5 * formula(n as f64 / f64::from(rate))).abs();
+        let miss = |(n, &got): (usize, &f32)| {
+            (f64::from(got) - 0.5 * formula(n as f64 / f64::from(rate))).abs()
+        };
         let worst = after.iter().enumerate().map(miss).fold(0.0, f64::max);
-        assert!(before.iter().all(|&it| it == 0.0) && worst < 1e-6, "{smoothing:?} at {rate}: {worst}");
+        assert!(
+            before.iter().all(|&it| it == 0.0) && worst < 1e-6,
+            "{smoothing:?} at {rate}: {worst}"
+        );
         assert_eq!(after.last(), Some(&0.5));
     }
 }
@@ -60,7 +67,10 @@ fn the_signal_and_the_value_agree_under_every_mapping() {
         for expected in expected {
             let heard = step(&mut engine, 200)[199];
             let read = engine.enter(|| map(knob()).value());
-            assert!((heard - expected).abs() < 1e-3 && (read - expected).abs() < 1e-3, "{heard} and {read}, not {expected}");
+            assert!(
+                (heard - expected).abs() < 1e-3 && (read - expected).abs() < 1e-3,
+                "{heard} and {read}, not {expected}"
+            );
         }
     }
 }
@@ -79,7 +89,7 @@ fn a_voice_that_starts_later_finds_the_knob_where_it_is_and_nothing_piles_up() {
     turn(&mut engine, [(10, 0.25)]);
     let sound = step(&mut engine, 200_500);
     assert!(sound.iter().skip(1000).step_by(1000).all(|sample| (sample - 0.5).abs() < 1e-3));
-    assert_eq!(engine.stats().nodes, 1);
+    assert_eq!((engine.stats().nodes, log(&mut engine)), (0, String::new()));
 }
 
 #[test]
@@ -118,18 +128,27 @@ fn a_slow_domain_is_called_back_for_every_change_in_a_frame() {
     for domain in [|| GRAPHICS, slow] {
         let traces = [(); 5].map(|()| Trace::new());
         let mut engine = start(mono(), || {
-            let (knob, domain, [changes, crossings, ranges, presses, releases]) = (knob(), domain(), traces.clone());
+            let (knob, domain, [changes, crossings, ranges, presses, releases]) =
+                (knob(), domain(), traces.clone());
             knob.on_change(domain, move |value| changes.note(value));
-            knob.on_crossing(domain, 0.3, move |way| crossings.note(f32::from(way == Crossing::Up)));
+            knob.on_crossing(domain, 0.3, move |way| {
+                crossings.note(f32::from(way == Crossing::Up))
+            });
             knob.on_range(domain, 0.35..=0.65, move |is_inside| ranges.note(is_inside.into()));
             knob.on_press(domain, move |value| presses.note(value));
             knob.on_release(domain, move || releases.note(0.0));
         });
         turn(&mut engine, (4810..).zip([0.4, 0.4, 1.0, 0.0, 0.6, 0.2]));
         step(&mut engine, 10_000);
-        let told = traces.map(|trace| trace.take().into_iter().map(|(_, it)| it).collect::<Vec<_>>());
-        let expected: [&[f32]; 5] =
-            [&[0.4, 1.0, 0.0, 0.6, 0.2], &[1.0, 0.0, 1.0, 0.0], &[1.0, 0.0, 1.0, 0.0], &[1.0, 0.6], &[0.0, 0.0]];
+        let told =
+            traces.map(|trace| trace.take().into_iter().map(|(_, it)| it).collect::<Vec<_>>());
+        let expected: [&[f32]; 5] = [
+            &[0.4, 1.0, 0.0, 0.6, 0.2],
+            &[1.0, 0.0, 1.0, 0.0],
+            &[1.0, 0.0, 1.0, 0.0],
+            &[1.0, 0.6],
+            &[0.0, 0.0],
+        ];
         assert_eq!(told, expected);
     }
 }
@@ -141,7 +160,9 @@ fn a_domain_that_is_added_later_learns_the_value() {
     turn(&mut engine, [(10, 0.75)]);
     step(&mut engine, 1000);
     let noted = trace.clone();
-    engine.enter(|| spawn(Domain::with_rate("late", 100.0), async move { noted.note(knob().above(0.5).await) }));
+    engine.enter(|| {
+        spawn(Domain::with_rate("late", 100.0), async move { noted.note(knob().above(0.5).await) })
+    });
     step(&mut engine, 2000);
     assert_eq!(trace.take().iter().map(|(_, value)| *value).collect::<Vec<_>>(), [0.75]);
 }
@@ -174,10 +195,13 @@ fn a_flood_while_time_stands_merges_into_its_last_value() {
 #[test]
 fn a_mapping_that_means_nothing_is_refused() {
     start(mono(), || {
-        assert!(refusal(|| knob().exp_range(0.0, 1.0)).contains("two numbers above 0, not 0 and 1"));
+        assert!(
+            refusal(|| knob().exp_range(0.0, 1.0)).contains("two numbers above 0, not 0 and 1")
+        );
         assert!(refusal(|| knob().expecting(5.0, 5.0)).contains("two different numbers"));
         assert!(refusal(|| knob().range(0.0, f32::NAN)).contains("from 0 to NaN"));
-        let many = || (0..65).for_each(|it| drop(dc(knob().smooth(Smoothing::Linear(ms(it.into()))))));
+        let many =
+            || (0..65).for_each(|it| drop(dc(knob().smooth(Smoothing::Linear(ms(it.into()))))));
         assert!(refusal(many).contains("64 different smoothings"));
     });
 }

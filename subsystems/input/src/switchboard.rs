@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 
 use crossbeam_queue::ArrayQueue;
-use triveni_vruta::{AppendList, DomainContext, LogLevel, Runtime, Time};
+use triveni_vruta::{AppendList, DomainContext, LogLevel, Runtime, Time, observe};
 
 use crate::feeder::Queue;
 use crate::{Feeder, Request, control};
@@ -22,7 +22,7 @@ pub struct Switchboard {
     pub(crate) queue: Arc<Queue>,
     pub(crate) controls: control::Controls,
     parts: AppendList<Box<dyn Any + Send + Sync>>,
-    opened: AppendList<String>,
+    keys: AppendList<String>,
     open_count: AtomicUsize,
     /// Boxed, so that the ring is small however large a request can be.
     requests: ArrayQueue<Box<(Request, Option<Time>)>>,
@@ -40,7 +40,7 @@ impl Switchboard {
             runtime,
             controls: control::Controls::new(controls),
             parts: AppendList::default(),
-            opened: AppendList::default(),
+            keys: AppendList::default(),
             open_count: AtomicUsize::new(0),
             requests: ArrayQueue::new(WAITING_REQUESTS),
             has_overflowed: AtomicBool::new(false),
@@ -95,10 +95,18 @@ impl Switchboard {
 
     /// Makes a request to open something, unless one has been made under this key.
     pub(crate) fn open(&self, key: &str, request: Request) -> Result<(), TooMany> {
-        let is_known = |known: &String| known == key;
-        if self.open_count.load(Relaxed) >= MAX_OPEN && !self.opened.iter().any(is_known) {
+        if self.open_count.load(Relaxed) >= MAX_OPEN && !self.keys.iter().any(|it| it == key) {
             return Err(TooMany);
         }
+        if self.is_first(key) {
+            self.open_count.fetch_add(1, Relaxed);
+            self.ask(request);
+        }
+        Ok(())
+    }
+
+    /// Whether this is the first call with a key, so that a piece can ask for a thing on every frame.
+    pub(crate) fn is_first(&self, key: &str) -> bool {
         let mut made = None;
         let new = || {
             let key = key.to_owned();
@@ -106,11 +114,8 @@ impl Switchboard {
             key
         };
         // Another thread may have added the same key after this one had made its own.
-        if Some(self.opened.find_or_add(is_known, new).as_ptr()) == made {
-            self.open_count.fetch_add(1, Relaxed);
-            self.ask(request);
-        }
-        Ok(())
+        let is_first = Some(self.keys.find_or_add(|known| known == key, new).as_ptr()) == made;
+        observe(is_first.into()) != 0
     }
 
     /// Makes a request that is served at once.

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use triveni_vruta::{AppendList, DomainContext, LogLevel};
+use triveni_vruta::{DomainContext, LogLevel};
 
 use super::{HidChange, HidData};
 use crate::listen::{self, Listener};
@@ -24,23 +24,9 @@ struct Roster {
     asked: Vec<(String, bool)>,
 }
 
-/// The keys of what has been set up, so that a piece can ask for a node on every frame.
-#[derive(Default)]
-struct Done(AppendList<String>);
-
-fn is_first(switchboard: &Switchboard, key: &str) -> bool {
-    let mut made = None;
-    let new = || {
-        let key = key.to_owned();
-        made = Some(key.as_ptr());
-        key
-    };
-    Some(switchboard.part::<Done>().0.find_or_add(|done| done == key, new).as_ptr()) == made
-}
-
 /// Has the rosters kept from now on.
 pub fn keep(switchboard: &Switchboard) {
-    if is_first(switchboard, "rosters") {
+    if switchboard.is_first("rosters") {
         listen::listen(switchboard.runtime(), Keeper);
     }
 }
@@ -53,7 +39,7 @@ pub fn ask(
     name: &str,
     catch_up: impl FnOnce(&HidChange) + Send + 'static,
 ) {
-    if !is_first(switchboard, &key) {
+    if !switchboard.is_first(&key) {
         return;
     }
     let (device, name) = (device.clone(), name.to_owned());

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use triveni_kriya::SampleDelay;
 use triveni_vruta::graph::{Glide, Source};
 use triveni_vruta::{AUDIO, Address, AppendList, DomainContext, GRAPHICS, INPUT, Span};
-use triveni_vruta::{detached, spawn};
+use triveni_vruta::{detached, observe, spawn};
 
 use super::ledger::Ledger;
 use crate::listen::{self, Listener};
@@ -96,7 +96,7 @@ impl Tap {
                 .clone()
         };
         let tap = switchboard.part::<Taps>().0.find_or_add(|tap| &*tap.key == key, new);
-        if made.is_some_and(|made| Arc::ptr_eq(&made, tap)) {
+        if observe(made.is_some_and(|made| Arc::ptr_eq(&made, tap)).into()) != 0 {
             listen::listen(switchboard.runtime(), Picker(tap.key.clone(), pick));
         }
         tap.clone()
@@ -106,21 +106,23 @@ impl Tap {
     #[track_caller]
     pub fn follower(&self, glide: Option<Glide<Span>>, start: f32) -> &Source {
         let is_same = |it: &Follower| it.glide == glide && it.start == start;
-        if let Some(known) = self.followers.iter().find(|it| is_same(it)) {
-            return &known.param;
-        }
+        let known = self.followers.iter().find(|it| is_same(it));
         assert!(
-            self.followers.iter().count() < MOST_FOLLOWERS,
+            known.is_some() || self.followers.iter().count() < MOST_FOLLOWERS,
             "{} has {MOST_FOLLOWERS} different smoothings and starting values already; \
              for one that differs from voice to voice, use `Signal::lag`",
             self.key
         );
-        let audio = Address::of_nodes(self.input.runtime().clone(), AUDIO.nodes());
-        let first = self.latest().unwrap_or(start);
-        let new = Follower { glide, start, param: Source::param(audio, first) };
-        let follower = self.followers.find_or_add(is_same, || new.clone());
-        if follower.param.identity() == new.param.identity() {
-            let key = self.key.clone();
+        let (first, mut made) = (self.latest().unwrap_or(start), None);
+        let new = || {
+            let audio = Address::of_nodes(self.input.runtime().clone(), AUDIO.nodes());
+            let param = Source::param(audio, first);
+            made = Some(param.identity());
+            Follower { glide, start, param }
+        };
+        let follower = known.unwrap_or_else(|| self.followers.find_or_add(is_same, new));
+        if observe((made == Some(follower.param.identity())).into()) != 0 {
+            let (key, new) = (self.key.clone(), follower.clone());
             self.input.tell(move |input| {
                 with_reading(input, &key, |reading, _| {
                     let missed = reading.told.filter(|&told| told != first);
