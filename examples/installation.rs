@@ -63,8 +63,8 @@ fn compose() -> Result<()> {
             window.background(Color::rgb(0.01, 0.01, 0.02));
             let wall = window.blend(Blend::Add);
             for number in 0..LANTERNS.len() {
-                let [red, green, blue] = lights.color(3 * number + 1);
-                let (color, across) = (Color::rgb(red, green, blue), 230.0 * (number as f32 - 2.0));
+                let color = Color::from(lights.color(3 * number + 1));
+                let across = 230.0 * (number as f32 - 2.0);
                 let sway = 0.04 * (0.7 * now().seconds() as f32 + across).sin();
                 let cord = wall.translate(vec2(across, 360.0)).rotate(sway);
                 let (at, reach) = (vec2(0.0, -440.0 + 0.2 * across.abs()), 190.0 + 170.0 * red);

@@ -177,6 +177,8 @@ fn setting_it_stands_in_for_the_source() {
         spawn(GRAPHICS, async move { hz.set(200.0) });
     });
     assert_eq!((step(&mut engine, 2000)[1999], trace.take()), (0.5, vec![(0, 0.5)]));
+    let outside = engine.enter(knob);
+    assert_eq!(outside.range(0.0, 8.0).value(), 4.0);
 }
 
 #[test]

@@ -151,3 +151,20 @@ fn in_a_flood_values_merge_and_no_release_is_lost() {
     assert_eq!((held, level.get()), (vec![7], 99_999.0));
     assert!((270_000..300_000).contains(&parts.monitor.stats().dropped_events));
 }
+
+#[test]
+fn a_stream_that_nobody_reads_is_bounded_by_its_bytes() {
+    let mut blobs = None;
+    let mut engine = start(mono(), || blobs = Some(Osc::listen(9000).unwrap().messages("/blob")));
+    for _ in 0..100 {
+        let message = OscMessage::new("/blob", [OscArg::Blob(vec![0; 1_000_000])]);
+        engine.take_event(Event::Osc(triveni::host::OscEvent { port: 9000, message }));
+    }
+    let mut blobs = blobs.unwrap();
+    let mut drain = || {
+        step(&mut engine, 1000);
+        blobs.drain().count()
+    };
+    assert_eq!([drain(), drain(), drain()], [16, 16, 0]);
+    assert_eq!(blobs.missed(), 68);
+}

@@ -105,7 +105,7 @@ fn the_live_input_example_renders_silence_and_says_why() {
 
 #[test]
 fn the_other_examples_sound_and_draw() {
-    for name in ["polyrhythm", "call_and_response", "slices"] {
+    for name in ["polyrhythm", "call_and_response", "slices", "synth"] {
         let run = run(
             name,
             "--render out.wav --render out.png --seconds 3.9 --size 320x180 --seed 1 --strict",

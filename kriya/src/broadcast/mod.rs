@@ -81,13 +81,13 @@ impl<T> Broadcast<T> {
         mailbox.post(postmark, value);
     }
 
-    /// For a sender that keeps a backlog of its own: whether a receiver is half full, or `None` if
-    /// there is no receiver.
+    /// For a sender that keeps a backlog of its own: whether a receiver has this many values unread,
+    /// or `None` if there is no receiver.
     #[doc(hidden)]
-    pub fn is_crowded(&self) -> Option<bool> {
+    pub fn is_crowded(&self, limit: usize) -> Option<bool> {
         let open = self.0.mailboxes.iter().filter(|mailbox| mailbox.is_open());
         let most = open.map(|mailbox| mailbox.unread.load(Relaxed)).max();
-        let state = observe(most.map_or(2, |most| (most >= self.0.capacity as isize / 2).into()));
+        let state = observe(most.map_or(2, |most| (most >= limit as isize).into()));
         (state < 2).then_some(state == 1)
     }
 

@@ -152,6 +152,10 @@ struct Printer {
 impl Printer {
     fn line(&mut self, event: &Event, when: Instant) -> Option<String> {
         let (kind, source, what) = match event {
+            Event::OscBundle(bundle) => {
+                let line = |event| self.line(&event, when);
+                return Some(bundle.iter().cloned().map(Event::Osc).filter_map(line).collect());
+            }
             Event::Midi(midi) => ("midi", midi.port.to_string(), midi.message.to_string()),
             Event::Osc(osc) => ("osc", osc.port.to_string(), osc.message.to_string()),
             Event::Hid(hid) => ("hid", hid.device.to_string(), self.hid(hid)?),

@@ -27,6 +27,20 @@ pub(crate) fn unit(x: f32) -> f32 {
     if x > 0.0 { x.min(1.0) } else { 0.0 }
 }
 
+/// Red, green and blue.
+impl From<[f32; 3]> for Color {
+    fn from([r, g, b]: [f32; 3]) -> Self {
+        Self::rgb(r, g, b)
+    }
+}
+
+/// Red, green and blue, each multiplied by the opacity, as for a lamp.
+impl From<Color> for [f32; 3] {
+    fn from(Color { r, g, b, a }: Color) -> Self {
+        [r * a, g * a, b * a]
+    }
+}
+
 impl Color {
     /// Opaque black.
     pub const BLACK: Self = Self::rgb(0.0, 0.0, 0.0);

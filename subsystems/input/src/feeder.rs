@@ -66,7 +66,7 @@ impl Queue {
         let (pressure, mut backlog) = (event.pressure(), self.backlog());
         self.has_backlog.store(true, Release);
         if !backlog.add((event, stamp), pressure, weight) {
-            self.count_dropped("input comes faster than INPUT's tasks take it");
+            self.count_dropped("input comes faster than it is taken");
         }
     }
 

@@ -8,8 +8,9 @@ use triveni_vruta::{Address, DomainContext, INPUT, Runtime, detached, ms, spawn}
 use crate::Event;
 use crate::backlog::{Backlog, Pressure};
 
-/// A stream's receiver holds half of this before a backlog begins.
-const STREAM_CAPACITY: usize = 4096;
+/// How many items, and bytes, a stream's receiver holds before a backlog begins.
+const STREAM_ITEMS: usize = 2048;
+const STREAM_BYTES: usize = 16 << 20;
 /// How often a backlog looks whether its receiver has made room.
 const RETRY_MS: f64 = 2.0;
 
@@ -62,9 +63,11 @@ pub fn stream<T: Clone + Send + 'static>(
     runtime: &Arc<Runtime>,
     pick: impl FnMut(&Event, &mut Outlet<T>) + Send + 'static,
 ) -> Receiver<T> {
-    let channel = Broadcast::with_capacity(STREAM_CAPACITY);
+    // In a replay, a receiver's turn may run after more has been sent than was at first.
+    let channel = Broadcast::with_capacity(2 * STREAM_ITEMS);
     let receiver = channel.subscribe();
-    let outlet = Outlet { channel, backlog: Backlog::default(), weight: 0, is_closed: false };
+    let outlet =
+        Outlet { channel, backlog: Backlog::default(), weight: 0, heaviest: 1, is_closed: false };
     listen(runtime, Stream { pick, outlet });
     receiver
 }
@@ -80,12 +83,21 @@ pub struct Outlet<T> {
     backlog: Backlog<T>,
     /// The weight of the event that is being heard.
     weight: usize,
+    /// The weight of the heaviest item since the receiver last had nothing unread.
+    heaviest: usize,
     is_closed: bool,
 }
 
 impl<T: Clone> Outlet<T> {
     /// Sends an item. `pressure` says what may become of it if the receiver is far behind.
     pub fn send(&mut self, item: T, pressure: Pressure) {
+        if self.heaviest > STREAM_BYTES / STREAM_ITEMS
+            && self.backlog.is_empty()
+            && self.channel.is_crowded(1) == Some(false)
+        {
+            self.heaviest = 1;
+        }
+        self.heaviest = self.heaviest.max(self.weight);
         if !self.flush() && self.has_room() {
             self.channel.send(item);
         } else if !self.backlog.add(item, pressure, self.weight) {
@@ -94,7 +106,8 @@ impl<T: Clone> Outlet<T> {
     }
 
     fn has_room(&mut self) -> bool {
-        let is_crowded = self.channel.is_crowded();
+        let is_crowded =
+            self.channel.is_crowded((STREAM_BYTES / self.heaviest).clamp(1, STREAM_ITEMS));
         self.is_closed |= is_crowded.is_none();
         is_crowded == Some(false)
     }
@@ -119,7 +132,7 @@ impl<T: Clone + Send, F: FnMut(&Event, &mut Outlet<T>) + Send> Listener for Stre
     }
 
     fn is_wanted(&mut self) -> bool {
-        self.outlet.channel.is_crowded().is_some()
+        self.outlet.channel.has_receivers()
     }
 
     fn retry(&mut self) -> bool {

@@ -13,7 +13,7 @@ mod opener;
 #[cfg(feature = "sound")]
 mod priority;
 #[cfg(feature = "sound")]
-mod quiet;
+pub(crate) mod quiet;
 mod silent_clock;
 mod stream;
 mod supervisor;

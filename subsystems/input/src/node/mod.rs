@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use triveni_nodes::{Signal, dc};
 use triveni_vruta::graph::{Glide, Source};
-use triveni_vruta::{DomainContext, Span, ms};
+use triveni_vruta::{Span, ms};
 
 use crate::{Event, Switchboard};
 use mapping::Mapping;
@@ -140,7 +140,7 @@ impl InputNode {
     #[track_caller]
     pub fn value(&self) -> f32 {
         let is_smooth = self.smoothing.is_some_and(|smoothing| smoothing != Smoothing::None);
-        if is_smooth || DomainContext::try_current(|_| ()).is_none() {
+        if is_smooth {
             self.mapped(self.follower().value())
         } else {
             self.mapped(self.tap.latest().unwrap_or(self.rest()))

@@ -1,6 +1,7 @@
 //! The input domain's side of an [`InputNode`](super::InputNode): one number that events change.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use rustc_hash::FxHashMap;
 use triveni_kriya::SampleDelay;
@@ -41,6 +42,8 @@ pub struct Tap {
     pub key: Arc<str>,
     pub input: Address,
     followers: AppendList<Follower>,
+    /// For threads outside the domains: the bits of its last value, or of NaN.
+    shown: AtomicU32,
 }
 
 /// A parameter in audio that follows a tap.
@@ -73,7 +76,7 @@ struct Reading {
     followers: Vec<Follower>,
 }
 
-struct Picker<F>(Arc<str>, F);
+struct Picker<F>(Arc<Tap>, F);
 
 impl<F: FnMut(&Event) -> Option<f32> + Send> Listener for Picker<F> {
     fn hear(&mut self, here: &DomainContext, event: &Event) -> bool {
@@ -92,12 +95,17 @@ impl Tap {
         let mut made = None;
         let new = || {
             let input = listen::input_of(switchboard.runtime());
-            made.insert(Arc::new(Self { key: key.into(), input, followers: Default::default() }))
-                .clone()
+            made.insert(Arc::new(Self {
+                key: key.into(),
+                input,
+                followers: Default::default(),
+                shown: f32::NAN.to_bits().into(),
+            }))
+            .clone()
         };
         let tap = switchboard.part::<Taps>().0.find_or_add(|tap| &*tap.key == key, new);
         if observe(made.is_some_and(|made| Arc::ptr_eq(&made, tap)).into()) != 0 {
-            listen::listen(switchboard.runtime(), Picker(tap.key.clone(), pick));
+            listen::listen(switchboard.runtime(), Picker(tap.clone(), pick));
         }
         tap.clone()
     }
@@ -136,13 +144,16 @@ impl Tap {
 
     /// Its last value, as far as the caller's domain has heard.
     pub fn latest(&self) -> Option<f32> {
-        DomainContext::try_current(|here| Ledger::with(here, &self.key, |page| page.latest()))?
+        DomainContext::try_current(|here| Ledger::with(here, &self.key, |page| page.latest()))
+            .unwrap_or_else(|| {
+                Some(f32::from_bits(self.shown.load(Relaxed))).filter(|it| it.is_finite())
+            })
     }
 
     /// Gives it a value as if its source had.
-    pub fn set(&self, value: f32) {
-        let key = self.key.clone();
-        self.input.edit(move |input| change(input, &key, value));
+    pub fn set(self: &Arc<Self>, value: f32) {
+        let tap = self.clone();
+        self.input.edit(move |input| change(input, &tap, value));
     }
 }
 
@@ -154,11 +165,13 @@ fn with_reading<R>(
     input.local(|Readings { by_key, joined }| work(by_key.entry(key.clone()).or_default(), joined))
 }
 
-fn change(input: &DomainContext, key: &Arc<str>, value: f32) {
+fn change(input: &DomainContext, tap: &Tap, value: f32) {
+    let key = &tap.key;
     with_reading(input, key, |reading, joined| {
         if !value.is_finite() || reading.value.replace(value) == Some(value) {
             return;
         }
+        tap.shown.store(value.to_bits(), Relaxed);
         let before = if reading.burst.0 == input.sample() { reading.burst.1 } else { 0 };
         reading.burst = (input.sample(), before.saturating_add(1));
         if before < CHANGES_PER_SAMPLE {

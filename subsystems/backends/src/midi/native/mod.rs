@@ -2,10 +2,6 @@
 
 #[cfg_attr(all(feature = "jack", unix), path = "jack/mod.rs")]
 mod driver;
-#[cfg(feature = "sound")]
-#[path = "../../sound/quiet.rs"]
-#[allow(clippy::duplicate_mod, reason = "the same libraries print for MIDI as for sound")]
-mod quiet;
 
 #[cfg(unix)]
 use midir::os::unix::{VirtualInput, VirtualOutput};
@@ -105,7 +101,7 @@ type New<C> = fn(&str) -> Result<C, InitError>;
 
 fn client<C>(driver: &mut Driver, new: New<C>, name: &str) -> Result<C, String> {
     #[cfg(feature = "sound")]
-    quiet::hush();
+    crate::sound::quiet::hush();
     driver.open(|| new(name).ok())
 }
 
