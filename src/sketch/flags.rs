@@ -51,7 +51,7 @@ pub struct Flags {
 
     /// Play a performance from --log-input again, or --render it, with its seed, settings and length
     #[arg(long, value_name = "FILE")]
-    #[arg(conflicts_with_all = ["log_input", "seed", "rate", "channels", "fps", "set", "osc", "input", "input_latency"])]
+    #[arg(conflicts_with_all = ["log_input", "seed", "rate", "channels", "fps", "set", "preset", "osc", "input", "input_latency"])]
     pub replay: Option<PathBuf>,
 
     /// Bits per sample in rendered or recorded sound: 16 or 24, with dither, or 32, as floats [default: 32 in WAV,

@@ -2,10 +2,10 @@
 
 mod controls;
 mod devices;
-#[cfg(feature = "panel")]
-mod panel;
 mod encore;
 mod logbook;
+#[cfg(feature = "panel")]
+mod panel;
 mod ports;
 mod recorder;
 mod reel;
