@@ -67,7 +67,7 @@ fn compose() -> Result<()> {
                 let across = 230.0 * (number as f32 - 2.0);
                 let sway = 0.04 * (0.7 * now().seconds() as f32 + across).sin();
                 let cord = wall.translate(vec2(across, 360.0)).rotate(sway);
-                let (at, reach) = (vec2(0.0, -440.0 + 0.2 * across.abs()), 190.0 + 170.0 * red);
+                let (at, reach) = (vec2(0.0, -440.0 + 0.2 * across.abs()), 190.0 + 170.0 * color.r);
                 let fade = (0..16)
                     .map(|stop| stop as f32 / 15.0)
                     .map(|way| (way, color.alpha(0.8 * (1.0 - way).powi(5))));
