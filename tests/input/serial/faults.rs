@@ -217,3 +217,29 @@ fn the_notes_of_a_board_that_is_lost_are_released() {
         MidiMessage::NoteOff { channel: 2, key: 60, velocity: 64 }
     );
 }
+
+#[test]
+fn a_synthesiser_that_comes_back_is_released_joins_the_song_and_is_stopped_at_the_end() {
+    let board = Board::default();
+    let (mut host, (out, mut connections)) =
+        board.host(|| (Serial::open("uno", 31_250).midi_out(), connections()));
+    let tick = |times| (0..times).for_each(|_| out.send(MidiMessage::Clock));
+    assert!(host.next(&mut connections).is_attached);
+    out.send(MidiMessage::Start);
+    out.send(MidiMessage::NoteOn { channel: 1, key: 60, velocity: 1 });
+    host.until(|_| board.state().written == [0xfa, 0x90, 60, 1]);
+
+    board.state().is_unplugged = true;
+    assert!(!host.next(&mut connections).is_attached);
+    out.send(MidiMessage::NoteOff { channel: 1, key: 60, velocity: 64 });
+    tick(11);
+    host.turn();
+    let later = board.state().looks + 2;
+    host.until(|_| board.state().looks >= later);
+    board.state().written.clear();
+    board.state().is_unplugged = false;
+    assert!(host.next(&mut connections).is_attached);
+    tick(2);
+    host.close();
+    assert_eq!(board.state().written, [0x80, 60, 64, 0xf8, 0xfc, 0xf2, 2, 0, 0xfb, 0xf8, 0xfc]);
+}

@@ -6,14 +6,13 @@ use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::mpsc::{self, Receiver, Sender};
 
 use triveni_input::Feeder;
-use triveni_input::midi::{HeldNotes, MidiMessage, MidiPort};
+use triveni_input::midi::{HeldNotes, MidiMessage, MidiPort, Song};
 use triveni_vruta::LogLevel;
 
 use super::Writing;
 
 /// How many messages can wait. SysEx counts as one more for each 256 bytes, so 2 MiB of it can.
 const MOST_WAITING: usize = 8192;
-const TICKS_PER_SIXTEENTH: u64 = 6;
 
 pub enum Order {
     Send(MidiMessage),
@@ -49,11 +48,7 @@ pub struct Writer {
     writing: Option<Writing>,
     has_complained: bool,
     held: HeldNotes,
-    /// The position of the song's next tick, and whether it is playing.
-    ticks: u64,
-    is_playing: bool,
-    /// Whether the port was opened in mid-song, and has yet to be told.
-    needs_cue: bool,
+    song: Song,
 }
 
 pub fn new(port: &MidiPort, feeder: Feeder) -> (Queue, Writer) {
@@ -67,24 +62,9 @@ pub fn new(port: &MidiPort, feeder: Feeder) -> (Queue, Writer) {
         feeder: feeder.clone(),
         warning: Some(warning),
     };
-    let (writing, has_complained, held, ticks, is_playing, needs_cue) = Default::default();
+    let (writing, has_complained, held, song) = Default::default();
     let name = port.to_string();
-    (
-        queue,
-        Writer {
-            orders,
-            inbox,
-            load,
-            name,
-            feeder,
-            writing,
-            has_complained,
-            held,
-            ticks,
-            is_playing,
-            needs_cue,
-        },
-    )
+    (queue, Writer { orders, inbox, load, name, feeder, writing, has_complained, held, song })
 }
 
 fn weight(message: &MidiMessage) -> usize {
@@ -131,7 +111,7 @@ impl Writer {
                     (self.writing, self.has_complained) = (writing, false);
                     // A synthesiser behind an interface goes on sounding while that is unplugged.
                     self.release(false);
-                    self.needs_cue = self.is_playing;
+                    self.song.welcome();
                 }
                 Ok(Order::Close) | Err(_) => return self.release(true),
             }
@@ -139,26 +119,7 @@ impl Writer {
     }
 
     fn send(&mut self, message: &MidiMessage) {
-        match *message {
-            MidiMessage::Start => (self.ticks, self.is_playing, self.needs_cue) = (0, true, false),
-            MidiMessage::Continue => self.is_playing = true,
-            MidiMessage::Stop => (self.is_playing, self.needs_cue) = (false, false),
-            MidiMessage::SongPosition(at) => self.ticks = u64::from(at) * TICKS_PER_SIXTEENTH,
-            MidiMessage::Clock if self.is_playing => {
-                if self.needs_cue && self.ticks.is_multiple_of(TICKS_PER_SIXTEENTH) {
-                    let position = (self.ticks / TICKS_PER_SIXTEENTH % 16_384) as u16;
-                    let cue = [
-                        MidiMessage::Stop,
-                        MidiMessage::SongPosition(position),
-                        MidiMessage::Continue,
-                    ];
-                    cue.iter().for_each(|message| self.write(message));
-                    self.needs_cue = false;
-                }
-                self.ticks += 1;
-            }
-            _ => {}
-        }
+        self.song.hear(message).for_each(|cue| self.write(&cue));
         self.write(message);
     }
 
@@ -175,7 +136,7 @@ impl Writer {
     }
 
     fn release(&mut self, stops: bool) {
-        if stops && self.is_playing {
+        if stops && self.song.is_playing() {
             self.send(&MidiMessage::Stop);
         }
         // From a copy: what cannot be sent now is still held.

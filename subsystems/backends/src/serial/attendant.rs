@@ -6,6 +6,7 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 use std::thread;
 
+use triveni_input::midi::HeldNotes;
 use triveni_input::serial::SerialOrder;
 use triveni_input::{DeviceKind, Feeder};
 
@@ -23,23 +24,28 @@ pub struct Attendant {
     feeder: Feeder,
     seeker: Seeker,
     failures: u32,
+    /// What has been sent down. A synthesiser behind an adapter holds it while that is unplugged.
+    held: HeldNotes,
 }
 
 impl Attendant {
     pub fn new(wish: Arc<Wish>, system: Arc<dyn System>, feeder: Feeder) -> Self {
         let seeker = Seeker::new(DeviceKind::Serial, &wish.name, feeder.clone());
-        Self { wish, system, feeder, seeker, failures: 0 }
+        Self { wish, system, feeder, seeker, failures: 0, held: HeldNotes::default() }
     }
 
     pub fn run(mut self, outbox: &Outbox<SerialOrder>) {
+        let mut is_late = false;
         loop {
             if let Some((name, wire)) = self.find() {
+                self.wish.has_arrived.store(is_late, Relaxed);
                 self.serve(&name, wire, outbox);
             }
             if !outbox.nap(LOOK_EVERY) {
                 return;
             }
             outbox.clear();
+            is_late = true;
         }
     }
 
@@ -86,9 +92,9 @@ impl Attendant {
         Wire { mut reader, writer }: Wire,
         outbox: &Outbox<SerialOrder>,
     ) {
-        let (Self { wish, feeder, seeker, .. }, is_lost) = (self, AtomicBool::new(false));
+        let (Self { wish, feeder, seeker, held, .. }, is_lost) = (self, AtomicBool::new(false));
         thread::scope(|scope| {
-            let write = || writer::run(writer, outbox, wish, &is_lost);
+            let write = || writer::run(writer, outbox, wish, held, &is_lost);
             let thread = thread::Builder::new().name("triveni serial out".into());
             if let Err(cause) = thread.spawn_scoped(scope, write) {
                 return seeker.refused(format_args!("cannot start a thread for {name:?}: {cause}"));

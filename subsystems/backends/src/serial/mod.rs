@@ -13,6 +13,7 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use triveni_input::midi::Song;
 use triveni_input::serial::{Framing, SerialOrder, SerialRequest};
 use triveni_input::{Dtr, Feeder, MidiMessage, Request};
 use triveni_vruta::LogLevel;
@@ -38,6 +39,8 @@ struct Open {
     wish: Arc<Wish>,
     outbox: Arc<Outbox<SerialOrder>>,
     has_overflowed: bool,
+    /// Kept here, where the ticks of an absent port pass too.
+    song: Song,
 }
 
 /// What the piece wants of one port.
@@ -49,6 +52,8 @@ struct Wish {
     reads_midi: AtomicBool,
     /// Set when something to write has been dropped, which may have been a note's release.
     has_dropped: AtomicBool,
+    /// Set when the port is attached after a time without it.
+    has_arrived: AtomicBool,
 }
 
 impl Wish {
@@ -79,17 +84,46 @@ impl SerialPorts {
             }
             None => (),
         }
-        let (framings, reads_midi, has_dropped) = Default::default();
-        let wish =
-            Arc::new(Wish { name: name.clone(), baud, dtr, framings, reads_midi, has_dropped });
+        let (framings, reads_midi, has_dropped, has_arrived) = Default::default();
+        let wish = Arc::new(Wish {
+            name: name.clone(),
+            baud,
+            dtr,
+            framings,
+            reads_midi,
+            has_dropped,
+            has_arrived,
+        });
         let attendant = Attendant::new(wish.clone(), self.system.clone(), self.feeder.clone());
         let outbox = Outbox::start("triveni serial", |outbox| attendant.run(outbox))?;
-        self.open.insert(name.clone(), Open { wish, outbox, has_overflowed: false });
+        self.open.insert(
+            name.clone(),
+            Open { wish, outbox, has_overflowed: false, song: Song::default() },
+        );
         Ok(())
     }
+}
 
-    fn write(&mut self, name: &str, order: &SerialOrder) {
-        let Some(Open { wish, outbox, has_overflowed }) = self.open.get_mut(name) else { return };
+impl Open {
+    fn write(&mut self, order: &SerialOrder, feeder: &Feeder) {
+        if self.wish.has_arrived.swap(false, Relaxed) {
+            self.song.welcome();
+        }
+        if let SerialOrder::Midi(message) = order {
+            self.song.hear(message).for_each(|cue| self.push(&SerialOrder::Midi(cue), feeder));
+        }
+        self.push(order, feeder);
+    }
+
+    fn close(&mut self, feeder: &Feeder) {
+        if self.song.is_playing() {
+            self.write(&SerialOrder::Midi(MidiMessage::Stop), feeder);
+        }
+        self.outbox.close();
+    }
+
+    fn push(&mut self, order: &SerialOrder, feeder: &Feeder) {
+        let Self { wish, outbox, has_overflowed, .. } = self;
         let bytes = match order {
             SerialOrder::Bytes(bytes) => bytes.len(),
             SerialOrder::Midi(MidiMessage::SysEx(data)) => data.len() + 2,
@@ -100,11 +134,12 @@ impl SerialPorts {
         }
         wish.has_dropped.store(true, Relaxed);
         if !std::mem::replace(has_overflowed, true) {
+            let name = &wish.name;
             let text = format_args!(
                 "the serial port {name:?} does not take bytes as fast as they are written, so the \
                  oldest messages are dropped. Write less, or check that the board reads"
             );
-            self.feeder.say(LogLevel::Warning, text);
+            feeder.say(LogLevel::Warning, text);
         }
     }
 }
@@ -125,14 +160,19 @@ impl Ports for SerialPorts {
             SerialRequest::ReadMidi { port } => {
                 wish(port).inspect(|wish| wish.reads_midi.store(true, Relaxed));
             }
-            SerialRequest::Write { port, order } => self.write(port, order),
+            SerialRequest::Write { port, order } => {
+                self.open
+                    .get_mut(port)
+                    .into_iter()
+                    .for_each(|open| open.write(order, &self.feeder));
+            }
             _ => (),
         }
         Ok(())
     }
 
     fn close(&mut self) {
-        self.open.values().for_each(|open| open.outbox.close());
+        self.open.values_mut().for_each(|open| open.close(&self.feeder));
         self.open.values().for_each(|open| open.outbox.join());
     }
 }

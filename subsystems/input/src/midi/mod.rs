@@ -11,6 +11,7 @@ mod notes;
 mod output;
 mod parameter;
 mod parser;
+mod song;
 mod source;
 
 pub use event::{MidiEvent, MidiPort, MidiRequest};
@@ -18,6 +19,7 @@ pub use held::HeldNotes;
 pub(crate) use input::open_every_input;
 pub use parser::{MidiError, MidiParser};
 pub use prelude::*;
+pub use song::Song;
 
 /// What a host uses.
 pub mod host {
