@@ -59,7 +59,8 @@ pub fn printable(text: &str) -> String {
 
 fn play(file: &Path, mut flags: Flags) -> Result<()> {
     let is_source = |path: &&PathBuf| same_file::is_same_file(path, file).unwrap_or(false);
-    if let Some(path) = flags.targets().chain(&flags.stats).find(is_source) {
+    if let Some(path) = flags.targets().chain(&flags.stats).chain(&flags.log_input).find(is_source)
+    {
         return Err(
             BadFlag(format!("cannot write {path:?}: it is the file that is being played")).into()
         );

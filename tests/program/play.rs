@@ -61,12 +61,10 @@ fn a_cut_file_plays_with_a_warning_and_a_bad_one_is_named() {
     let cut = play(&file, "--render out.wav --rate 44100").ends_with(0);
     assert!(cut.text("stderr").starts_with("warning: ") && cut.text("stderr").contains("take.wav"));
     assert_eq!(Sound::load(cut.path("out.wav")).unwrap().frames(), 11_025);
-    assert!(
-        play(&file, &format!("--render {}", file.display()))
-            .ends_with(2)
-            .text("stderr")
-            .contains("being played")
-    );
+    for flag in ["--render", "--log-input"] {
+        let refused = play(&file, &format!("{flag} {}", file.display())).ends_with(2);
+        assert!(refused.text("stderr").contains("being played"));
+    }
 
     for content in [Some(&b""[..]), Some(b"just some words"), None] {
         content
