@@ -108,6 +108,9 @@ fn tasks(ui: &mut Ui, vitals: &Vitals) {
     if vitals.faults > 0 {
         ui.colored_label(ALARM, count(vitals.faults, "fault") + ": see the log");
     }
+    if vitals.named.is_empty() {
+        ui.weak("Tasks of spawn_named are listed here.");
+    }
     ui.spacing_mut().item_spacing.y = 0.0;
     for task in vitals.named.iter().take(MOST_TASKS) {
         let state = match task.is_paused {
