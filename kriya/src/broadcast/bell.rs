@@ -10,7 +10,7 @@ use std::sync::atomic::Ordering::{AcqRel, Relaxed};
 use std::task::Waker;
 
 use atomic_waker::AtomicWaker;
-use triveni_vruta::DomainContext;
+use triveni_vruta::{DomainContext, Postmark};
 
 const NOWHERE: u64 = u64::MAX;
 
@@ -35,7 +35,7 @@ impl Bell {
 
     pub fn wait(&self, waker: &Waker) {
         self.from_inside.register(waker);
-        self.from_outside.register(waker);
+        Postmark::leave_waker(&self.from_outside, waker);
         self.domain.swap(DomainContext::try_current(DomainContext::id).unwrap_or(NOWHERE), AcqRel);
     }
 

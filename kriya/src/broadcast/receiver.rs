@@ -1,6 +1,6 @@
 //! The receiving end of a broadcast.
 
-use std::collections::VecDeque;
+use std::collections::vec_deque::{Iter, VecDeque};
 use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
@@ -77,11 +77,19 @@ impl<T> Receiver<T> {
             DomainContext::try_current(DomainContext::spend);
             return Poll::Ready(value);
         }
-        let held = || self.held.iter().map(|message| &message.0);
+        let held = || self.foremost().map(|message| &message.0);
         if !(held().chain(&closed).all(is_seen) && self.strangers.is_empty()) {
             Postmark::look_again(cx.waker());
         }
-        let coming = held().filter(|postmark| is_seen(postmark)).filter_map(due);
+        // Of each domain's, only the first counts, whatever else happens to be held.
+        let mut senders = 0u64;
+        let mut is_first = |index: u16| {
+            let before = senders;
+            senders |= 1 << index;
+            senders != before
+        };
+        let firsts = held().filter(|postmark| postmark.rank().1.is_none_or(&mut is_first));
+        let coming = firsts.filter(|postmark| is_seen(postmark)).filter_map(due);
         if let Some(sample) = coming.chain(closing.checked_sub(1)).min() {
             DomainContext::try_current(|here| {
                 alarm.set(here, cx.waker(), sample.max(here.sample() + 1))
@@ -117,8 +125,15 @@ impl<T> Receiver<T> {
         self.held.push_back(message);
     }
 
+    /// Those that could be the next to arrive. One domain's values arrive in their order, and in a
+    /// flood of input hundreds are on their way to audio.
+    fn foremost(&self) -> Iter<'_, Message<T>> {
+        let is_ordered = !self.is_mixed && self.held.front().is_some_and(|it| !it.0.is_outside());
+        self.held.range(..if is_ordered { 1 } else { self.held.len() })
+    }
+
     fn pop(&mut self) -> Option<T> {
-        let mut arrived = self.held.iter().enumerate().filter(|(_, it)| due(&it.0).is_none());
+        let mut arrived = self.foremost().enumerate().filter(|(_, it)| due(&it.0).is_none());
         // Two senders' values reach the mailbox in an order that depends on their threads.
         let (first, _) = match DomainContext::if_journaled(|_| self.is_mixed) {
             Some(true) => arrived.min_by_key(|(_, message)| message.0.rank()),

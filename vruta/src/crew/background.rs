@@ -62,7 +62,7 @@ pub async fn background<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'st
     });
     let mut outcome = None;
     let (postmark, result) = *poll_fn(|cx| {
-        reply.waker.register(cx.waker());
+        Postmark::leave_waker(&reply.waker, cx.waker());
         outcome = outcome.take().or_else(|| reply.outcome.take());
         let is_hidden = DomainContext::if_journaled(|here| {
             let is_seen = outcome.as_ref().map(|outcome| outcome.0.is_seen(here));

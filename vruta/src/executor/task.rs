@@ -12,6 +12,7 @@ use crate::context::DomainContext;
 use crate::domain::Domain;
 use crate::journal::{SharedCell, observe};
 use crate::mail::Address;
+use crate::mail::Postmark;
 use crate::raw::swap_cell::Disposal;
 use crate::scope::Member;
 
@@ -63,7 +64,7 @@ impl<T: 'static> Future for Task<T> {
     fn poll(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
         let Self { handle, result, alarm } = &mut *self;
         let state = &handle.0.value;
-        state.extras().joiner.register(cx.waker());
+        Postmark::leave_waker(&state.extras().joiner, cx.waker());
         let Some((postmark, ending)) = state.ending() else { return Poll::Pending };
         ready!(postmark.poll(alarm, cx.waker()));
         Poll::Ready(ending.clone().map(|()| {

@@ -11,6 +11,7 @@ use super::wait::{Listener, has_ended};
 use super::{Source, Test};
 use crate::context::DomainContext;
 use crate::executor::Alarm;
+use crate::mail::Postmark;
 
 /// Waits for a node to meet a [`Test`]. Yields `false` if the node ends and it never will.
 ///
@@ -97,7 +98,7 @@ impl EdgeWait {
             self.place = Place::Far(Box::new(Far { began, position: None, listener, alarm }));
         }
         let (Place::Far(far), shared) = (&mut self.place, &self.source.0) else { unreachable!() };
-        far.listener.waker.register(waker);
+        Postmark::leave_waker(&far.listener.waker, waker);
         let ends_at = shared.seen_end();
         let found = far.search(here, shared, self.test, pair);
         match Finding::unpack(shared.observe(found.pack())) {

@@ -11,6 +11,7 @@ use atomic_waker::AtomicWaker;
 use super::{NEVER, Source};
 use crate::context::DomainContext;
 use crate::executor::Alarm;
+use crate::mail::Postmark;
 
 /// A future's standing request to hear when a node's end is decided or, perhaps, of its next edge.
 pub struct Listener {
@@ -86,7 +87,7 @@ impl Future for EndWait {
     fn poll(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<()> {
         let Self { source, listener, alarm } = &mut *self;
         DomainContext::current("a wait for a node's end", |here| {
-            listener.waker.register(cx.waker());
+            Postmark::leave_waker(&listener.waker, cx.waker());
             let ends_at = source.0.seen_end();
             if !has_ended(source, ends_at, alarm, here, cx.waker()) {
                 listener.listen(source, ends_at, 0);

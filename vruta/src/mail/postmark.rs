@@ -3,8 +3,9 @@
 use std::cell::Cell;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::{AcqRel, Acquire};
-
 use std::task::{Poll, Waker};
+
+use atomic_waker::AtomicWaker;
 
 use crate::context::DomainContext;
 use crate::domain::Domain;
@@ -90,6 +91,12 @@ impl Postmark {
     /// Wakes a task as another thread would: in its domain's next cycle, and noted in the journal.
     pub fn look_again(waker: &Waker) {
         ambient::lend_domain(None, || waker.wake_by_ref());
+    }
+
+    /// Leaves a waker for another thread. If that is in the middle of a wake, `place` wakes the task
+    /// instead. That must wait for the next cycle, or the task would spin until the thread goes on.
+    pub fn leave_waker(place: &AtomicWaker, waker: &Waker) {
+        ambient::lend_domain(None, || place.register(waker));
     }
 
     /// `None` if it has arrived in `here`; otherwise the sample on which to look again.
