@@ -5,12 +5,13 @@ mod pieces;
 
 use std::io::Cursor;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
 use std::thread;
 use std::time::{Duration, Instant};
 
 use proptest::prelude::*;
 use triveni::Subsystems;
-use triveni::host::{ControlEvent, Event, Frame, InputLog, LogError};
+use triveni::host::{AudioSubsystem, ControlEvent, Event, Frame, InputLog, LogError};
 
 use crate::bench::*;
 
@@ -115,6 +116,82 @@ fn a_performance_that_depends_on_its_threads_timing_replays_to_the_same_samples_
         live.sound
     });
     assert!(first != second, "the piece should never play the same way twice");
+}
+
+/// Lets a task have audio go on in the middle of its own cycle. In a replay it does nothing.
+#[derive(Clone, Default)]
+struct Meanwhile(Arc<Mutex<Option<Device>>>);
+
+/// With its sound so far, and when that began.
+type Device = (AudioSubsystem, Vec<f32>, Instant);
+
+impl Meanwhile {
+    fn play_2000_samples(&self) {
+        let Some((audio, sound, began)) = &mut *self.0.lock().unwrap() else { return };
+        let (mut block, heard) = ([0.0; 2000], Duration::from_secs_f64(sound.len() as f64 / RATE));
+        thread::scope(|threads| drop(threads.spawn(|| audio.process(&mut block, *began + heard))));
+        sound.extend(block);
+    }
+}
+
+/// Audio is at sample 2,000 as the first two frames are made.
+#[track_caller]
+fn assert_replays_with_overlap(compose: fn(Meanwhile)) {
+    let (mut engine, writer) = Engine::logging(mono(), false).unwrap();
+    let (meanwhile, began, mut log) = (Meanwhile::default(), Instant::now(), Vec::new());
+    engine.enter(|| (compose(meanwhile.clone()), level()));
+    let Subsystems { audio, mut graphics, input: _input, .. } = engine.split();
+    *meanwhile.0.lock().unwrap() = Some((audio, Vec::new(), began));
+    for frame in 0..6 {
+        if frame != 1 {
+            meanwhile.play_2000_samples();
+        }
+        graphics.next_frame(began + Duration::from_millis(17 * frame + 1)).unwrap();
+    }
+    writer.finish(&mut log).unwrap();
+    let (_audio, live, _) = meanwhile.0.lock().unwrap().take().unwrap();
+    let (sound, _, warnings) = replay(&log, live.len(), || compose(Meanwhile::default()));
+    assert_eq!((live.len(), warnings.as_str()), (12_000, ""));
+    assert_same(&live, &sound);
+}
+
+#[test]
+fn geometry_whose_last_handle_audio_drops_during_a_frame_is_replayed() {
+    assert_replays_with_overlap(|meanwhile| {
+        let points = Points::new() | GRAPHICS;
+        points.process(|_, _| ());
+        at(3000, move || drop(points));
+        spawn(GRAPHICS, async move {
+            FrameDelay(1).await;
+            meanwhile.play_2000_samples();
+        });
+    });
+}
+
+#[test]
+fn a_stop_that_audio_sees_during_a_frame_is_replayed() {
+    assert_replays_with_overlap(|meanwhile| {
+        let points = Points::new() | GRAPHICS;
+        let watched = points.clone();
+        at(3000, move || drop(dc(f32::from(watched.is_stopped())).play()));
+        spawn(GRAPHICS, async move {
+            FrameDelay(1).await;
+            points.stop();
+            meanwhile.play_2000_samples();
+        });
+    });
+}
+
+#[test]
+fn a_take_that_is_dropped_during_a_frame_is_replayed() {
+    assert_replays_with_overlap(|meanwhile| {
+        let take = capture(sine(220.0)).record();
+        spawn(GRAPHICS, async move {
+            FrameDelay(1).await;
+            drop(take);
+            meanwhile.play_2000_samples();
+        });
+    });
 }
 
 #[test]

@@ -8,7 +8,10 @@ use triveni::prelude::*;
 pub fn compose(name: &str) -> Option<Result<()>> {
     match name {
         "tangle" => Some(tangle()),
-        "echo" => Some(Ok(drop((dc(Bus::input(0..1)) * 0.5).play()))),
+        "echo" => {
+            (dc(Bus::input(0..1)) * 0.5).play();
+            Some(Ok(()))
+        }
         _ => None,
     }
 }
@@ -31,7 +34,7 @@ pub fn tangle() -> Result<()> {
     let slow = sine(0.7) | GRAPHICS;
     (saw(&pitch + &slow * 5.0) * &level).play();
     let (place, score) = (Latest::new(0.0f32), Snapshot::new(vec![300.0f32]));
-    let notes = Broadcast::<f32>::new();
+    let (notes, echoes) = (Broadcast::<f32>::new(), Broadcast::<f32>::new());
 
     let (mut heard, score_now, place_now) = (notes.subscribe(), score.clone(), place.clone());
     spawn(AUDIO, async move {
@@ -46,7 +49,7 @@ pub fn tangle() -> Result<()> {
         }
     });
 
-    let (sender, shown) = (notes.clone(), window.clone());
+    let (sender, echo, shown) = (notes.clone(), echoes.clone(), window.clone());
     spawn(GRAPHICS, async move {
         let mut last = ping(500.0);
         loop {
@@ -55,6 +58,7 @@ pub fn tangle() -> Result<()> {
             pitch.set(220.0 + shown.pointer().x + 20.0 * wobble.value() + pitch.get() / 100.0);
             place.set(shown.pointer().y + counter.state::<u32>().unwrap_or(0) as f32);
             sender.send(400.0 + random(0.0..50.0));
+            echo.send(400.0 + random(0.0..50.0));
             if last.state() == NodeState::Ended {
                 last = ping(600.0);
             }
@@ -63,7 +67,7 @@ pub fn tangle() -> Result<()> {
         }
     });
 
-    let (edges, sender) = (pulse.clone(), notes.clone());
+    let (edges, sender) = (pulse.clone(), echoes.clone());
     spawn(GRAPHICS, async move {
         while Trigger::rising(&edges).await {
             ping(700.0).ended().await;
@@ -112,11 +116,12 @@ pub fn tangle() -> Result<()> {
         ms(100.0).await;
         let ticking = Domain::with_rate("ticking", 37.0);
         loop {
-            let sender = notes.clone();
+            let (sender, echo) = (notes.clone(), echoes.clone());
             let burst = scope(async move {
                 spawn(ticking, async move {
                     loop {
                         sender.send(1600.0);
+                        echo.send(1650.0);
                         (sine(1700.0) * 0.01).play();
                         CycleDelay(ticking, 1).await;
                     }

@@ -7,7 +7,7 @@ use std::task::{Context, Poll};
 
 use triveni_kakshya::containers::{Recording, Sound};
 use triveni_kakshya::data::MAX_NUMBERS;
-use triveni_vruta::{LogLevel, Runtime, Task, TaskError, log};
+use triveni_vruta::{LogLevel, Runtime, Task, TaskError, log, observe};
 
 use super::Pipeline;
 use super::drive::{CaptureHandle, Sink};
@@ -141,7 +141,7 @@ impl Sink<Sound> for Kept {
     }
 
     fn is_wanted(&self) -> bool {
-        self.wanted.strong_count() > 0
+        observe((self.wanted.strong_count() == 0).into()) == 0
     }
 
     fn finish(self) -> Option<Sound> {

@@ -130,7 +130,7 @@ impl<T: Retain> Retained<T> {
 
     /// Whether a stop, or the end of its scope, has landed.
     pub fn is_stopped(&self) -> bool {
-        self.shared.is_stopped.load(Relaxed)
+        triveni_vruta::observe(self.shared.is_stopped.load(Relaxed).into()) != 0
     }
 
     /// What is to be drawn, if anything.

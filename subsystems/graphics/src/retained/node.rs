@@ -47,14 +47,15 @@ pub struct Link<T> {
 
 impl<T: Retain> Node<T> {
     pub fn start(shared: &Arc<Shared>, here: &DomainContext, thing: T, stream: Stream) {
-        let (id, shared) = (shared.id, Arc::downgrade(shared));
+        let (id, shared) = (shared.id, shared.clone());
         let each_frame = move || {
-            DomainContext::current("a retained node", |here| match shared.upgrade() {
-                Some(shared) => Self::frame(&shared, here),
-                None => {
-                    Self::with(id, here, |node| node.hook.remove());
-                    drop(here.local(|Table(all)| all.remove(&id)));
+            DomainContext::current("a retained node", |here| {
+                // Any thread may drop its last handle, and a replay must end it on the same frame.
+                if here.observe((Arc::strong_count(&shared) == 1).into()) == 0 {
+                    return Self::frame(&shared, here);
                 }
+                Self::with(id, here, |node| node.hook.remove());
+                drop(here.local(|Table(all)| all.remove(&id)));
             });
         };
         let hook = detached(|| before_cycle(GRAPHICS, each_frame));
