@@ -12,7 +12,7 @@ use std::thread;
 use std::time::Instant;
 
 use counting::{quanta, system_calls};
-use triveni::host::Event;
+use triveni::host::{Event, MidiEvent, OscEvent};
 use triveni::prelude::*;
 use triveni::{Engine, Outgoing, Settings, Subsystems};
 
@@ -229,4 +229,96 @@ fn changing_the_routing_never_calls_it() {
     });
     let Subsystems { mut audio, monitor, .. } = engine.split();
     assert_eq!((system_calls(&mut audio, quanta(1000)), monitor.stats().panics), (0, 0));
+}
+
+/// Takes MIDI and OSC on the audio thread, as voices, nodes and streams, and answers from there.
+fn instrument() {
+    let (keys, phone) = (MidiIn::all(), Osc::listen(9000).unwrap());
+    keys.play(4, |note| saw(note) * note.pressure() * held().adsr(ms(1.0), ms(1.0), 0.5, ms(2.0)));
+    (dc(Bus::input(0..1)) * keys.controller(7)).play();
+    let (mut messages, place) = (phone.messages("/tilt"), Latest::new(0.0));
+    spawn(AUDIO, async move {
+        while let Some(message) = messages.next().await {
+            let tilt = phone.node("/tilt", 0).smooth(Smoothing::Slew(ms(5.0)));
+            (sine(tilt.exp_range(200.0, 900.0)) * envelope([(ms(1.0), 0.1), (ms(1.0), 0.0)]))
+                .play();
+            place.set(tilt.value());
+            MidiOut::open("synth").program(1);
+            black_box((message, timeout(ms(1.0), keys.messages().next()).await));
+            timeout(ms(1.0), keys.controller(7).changed()).await;
+        }
+    });
+}
+
+fn gestures(count: u32) -> [Event; 5] {
+    use MidiMessage::{Controller, NoteOff, NoteOn, Pressure};
+    let (channel, value) = (1, (count % 128) as u8);
+    let midi = |message| Event::Midi(MidiEvent::new("keys", message));
+    let message = OscMessage::new("/tilt", [OscArg::Float(f32::from(value) / 128.0)]);
+    [
+        midi(NoteOn { channel, key: value, velocity: 99 }),
+        midi(Pressure { channel, pressure: value }),
+        midi(Controller { channel, number: 7, value }),
+        midi(NoteOff { channel, key: value.saturating_sub(3), velocity: 0 }),
+        Event::Osc(OscEvent { port: 9000, message }),
+    ]
+}
+
+#[test]
+fn input_never_makes_it_call_it_whether_or_not_the_performance_is_logged() {
+    let (logged, writer) = Engine::logging(Settings::default(), true).unwrap();
+    let plain = Engine::new(Settings::default()).unwrap();
+    for (mut engine, mut writer) in [(plain, None), (logged, Some(writer))] {
+        engine.enter(instrument);
+        let Subsystems { mut audio, mut graphics, mut input, monitor, .. } = engine.split();
+        let (mut calls, mut log, mut sent, mut loudest) = (0, Vec::new(), 0, 0f32);
+        for count in 0..300 {
+            let (sample, mut output) = (audio.position(), [0.0; 256]);
+            gestures(count).into_iter().for_each(|it| input.schedule(it, sample, sample + 99));
+            input.step(sample);
+            graphics.run_until(sample, None);
+            calls += counting::calls_in(|| {
+                audio.process_duplex(&[0.25; 128], &mut output, Instant::now());
+            });
+            loudest = output.into_iter().fold(loudest, f32::max);
+            sent += monitor.outgoing().filter(|it| matches!(it, Outgoing::Timed(..))).count();
+            writer.iter_mut().for_each(|writer| writer.write(&mut log).unwrap());
+        }
+        assert_eq!((calls, monitor.stats().audio_heap_calls, monitor.stats().panics), (0, 0, 0));
+        assert!(sent > 100 && loudest > 0.1, "{sent} {loudest}");
+        assert_eq!(log.len() > 4 * 128 * 300, writer.is_some());
+    }
+}
+
+#[test]
+fn a_log_keeps_nothing_in_the_pool_for_domains_that_are_stuck() {
+    let settings = Settings::default().pool_bytes(1 << 20);
+    let (mut engine, mut writer) = Engine::logging(settings, false).unwrap();
+    let ticks = Broadcast::new();
+    engine.enter(|| before_cycle(AUDIO, move || ticks.send(())));
+    let mut parts = engine.split();
+    for _ in 0..200 {
+        assert_eq!(system_calls(&mut parts.audio, quanta(100)), 0);
+        writer.write(&mut std::io::sink()).unwrap();
+    }
+}
+
+#[test]
+fn a_pointer_that_moves_through_a_long_pause_does_not_fill_the_pool() {
+    let mut engine = Engine::new(Settings::default().pool_bytes(1 << 20)).unwrap();
+    let window = engine.enter(|| Window::new("", 9, 9));
+    engine.handle().pause();
+    let Subsystems { mut audio, mut input, monitor, graphics: _graphics, .. } = engine.split();
+    assert_eq!(system_calls(&mut audio, quanta(10)), 0);
+    for x in 1..=20_000 {
+        let event = WindowEvent::PointerMoved(vec2(x as f32, 0.0));
+        input.deliver(Event::Window { window: 0, event }, 0, 0);
+        if x % 100 == 0 {
+            assert_eq!(system_calls(&mut audio, quanta(1)), 0);
+        }
+    }
+    monitor.handle().resume();
+    input.step(1);
+    assert_eq!(system_calls(&mut audio, quanta(10)), 0);
+    assert_eq!(audio.domain().enter(|_| window.pointer().x), 20_000.0);
 }

@@ -51,16 +51,23 @@ unsafe extern "C" fn posix_memalign(block: *mut *mut c_void, align: usize, size:
     }
 }
 
+/// Runs `work` on a new thread, and counts that thread's allocator calls.
+pub fn calls_in(work: impl FnOnce() + Send) -> u64 {
+    let count = || {
+        let before = CALLS.get();
+        work();
+        CALLS.get() - before
+    };
+    thread::scope(|scope| scope.spawn(count).join().unwrap())
+}
+
 /// Renders quanta on a new thread until `goes_on` says no, and counts that thread's allocator calls.
 pub fn system_calls(audio: &mut AudioSubsystem, mut goes_on: impl FnMut() -> bool + Send) -> u64 {
-    let render = || {
-        let before = CALLS.get();
+    calls_in(|| {
         while goes_on() {
             audio.process(&mut [0.0; 128], Instant::now());
         }
-        CALLS.get() - before
-    };
-    thread::scope(|scope| scope.spawn(render).join().unwrap())
+    })
 }
 
 pub fn quanta(count: u32) -> impl FnMut() -> bool + Send {

@@ -95,7 +95,8 @@ fn a_voice_that_starts_later_finds_the_knob_where_it_is_and_nothing_piles_up() {
 #[test]
 fn waits_end_when_the_change_reaches_their_domain() {
     let moves = [(1000, 0.2), (2000, 0.7), (3000, 0.9), (4100, 0.4), (5000, 0.1), (6000, 0.8)];
-    let arrivals: [(_, fn(u64) -> u64); 3] = [
+    type Arrival = fn(u64) -> u64;
+    let arrivals: [(_, Arrival); 3] = [
         (INPUT, |sample| sample),
         (AUDIO, |sample| sample + LATE as u64),
         (GRAPHICS, |sample| sample.next_multiple_of(800)),
@@ -206,4 +207,42 @@ fn a_mapping_that_means_nothing_is_refused() {
             || (0..65).for_each(|it| drop(dc(knob().smooth(Smoothing::Linear(ms(it.into()))))));
         assert!(refusal(many).contains("64 different smoothings"));
     });
+}
+
+#[test]
+fn changes_do_not_pile_up_for_a_domain_that_is_stuck_and_it_gets_the_newest_later() {
+    let trace = Trace::new();
+    let mut parts = start(mono(), || {
+        let trace = trace.clone();
+        knob().on_change(GRAPHICS, move |value| trace.note(value as u64));
+    })
+    .split();
+    let event = |count| OscEvent {
+        port: 9000,
+        message: OscMessage::new("/knob", [OscArg::Float(count as f32)]),
+    };
+    for first in (1..=20_000).step_by(50) {
+        let bundle = Event::OscBundle((first..first + 50).map(event).collect());
+        parts.input.schedule(bundle, first, first + LATE as u64);
+    }
+    parts.input.step(20_000);
+    for sample in (20_000..24_000).step_by(100) {
+        parts.graphics.run_until(sample, None);
+        parts.input.step(sample);
+    }
+    // No more than 8,192 were on their way to it, and of the rest only the newest were kept.
+    let told = trace.take().into_iter().map(|(_, value)| value);
+    assert!(told.eq((8192 - 1023..=8192).chain(20_000 - 1023..=20_000)));
+}
+
+#[test]
+fn a_domain_that_is_only_slow_has_the_newest_value_however_many_there_were() {
+    let trace = Trace::new();
+    let mut engine = start(mono().fps(2.0), || {
+        let (knob, trace) = (knob(), trace.clone());
+        before_cycle(GRAPHICS, move || trace.note(knob.value()));
+    });
+    turn(&mut engine, (1..=20_000).map(|count| (count, count as f32)));
+    step(&mut engine, 24_001);
+    assert_eq!(trace.take(), [(0, 0.0), (24_000, 20_000.0)]);
 }

@@ -168,3 +168,66 @@ fn a_stream_that_nobody_reads_is_bounded_by_its_bytes() {
     assert_eq!([drain(), drain(), drain()], [16, 16, 0]);
     assert_eq!(blobs.missed(), 68);
 }
+
+#[test]
+fn what_a_task_on_input_does_after_a_wait_keeps_the_latency() {
+    let mut engine = start(mono().input_latency(0.01), || {
+        let (mut events, gate) = (Window::new("", 9, 9).events(), param(0.0));
+        dc(&gate).play();
+        spawn(INPUT, async move {
+            while events.next().await.is_some() {
+                gate.set(1.0);
+                ms(5.0).await;
+                gate.set(0.0);
+            }
+        });
+    });
+    engine.take_event_at(typed('a'), 100);
+    assert_eq!(clicks(&step(&mut engine, 2000)), (580..820).collect::<Vec<_>>());
+}
+
+#[test]
+fn timed_events_keep_their_order_when_the_latency_rises() {
+    let trace = Trace::new();
+    let compose = || {
+        let (mut events, trace) = (Window::new("", 9, 9).events(), trace.clone());
+        spawn(INPUT, async move {
+            while let Some(event) = events.next().await {
+                trace.note(event);
+            }
+        });
+    };
+    let mut began = None;
+    let (_, mut parts) = play_live(100, compose, |milli, first, feeder| {
+        began = Some(first);
+        if milli == 90 {
+            feeder.due(typed('a'), after(first, 6000));
+        }
+    });
+    let first = began.unwrap();
+    parts.audio.process(&mut [0.0; 4800], after(first, 4800));
+    parts.input.feeder().due(typed('b'), after(first, 6001));
+    parts.input.advance(after(first, 3840));
+    let heard: Vec<_> = trace.take().into_iter().map(|(_, event)| event).collect();
+    assert_eq!(heard, ['a', 'b'].map(WindowEvent::Typed));
+}
+
+#[test]
+fn a_release_that_is_timed_ahead_outlasts_a_flood_of_nearer_events() {
+    let osc = |address| triveni::host::OscEvent {
+        port: 9000,
+        message: OscMessage::new(address, [OscArg::Int(60)]),
+    };
+    let (mut opened, key) = (None, KeyCode::A);
+    let mut engine = start(mono(), || {
+        opened = Some((Window::new("", 9, 9), Osc::listen(9000).unwrap().messages("/note/off")));
+    });
+    engine.take_event_at(window(WindowEvent::KeyDown(key, Modifiers::default())), 10);
+    engine.take_event_at(window(WindowEvent::KeyUp(key)), 1000);
+    engine.take_event_at(Event::OscBundle(vec![osc("/other"), osc("/note/off")]), 1000);
+    (0..70_000).for_each(|_| engine.take_event_at(Event::Osc(osc("/other")), 500));
+    step(&mut engine, 2000);
+    let (window, mut offs) = opened.unwrap();
+    assert_eq!((engine.enter(|| window.is_held(key)), offs.drain().count()), (false, 1));
+    assert_eq!(engine.stats().dropped_events, 70_001 - 65_536);
+}

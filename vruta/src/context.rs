@@ -56,6 +56,8 @@ pub struct DomainContext {
     pub(crate) timed: RefCell<VecDeque<Letter>>,
     /// The sample on which what is done here is to land in audio, unless that has passed.
     pub(crate) lands: Cell<u64>,
+    /// How long after it the last event was to be heard.
+    pub(crate) latency: Cell<u64>,
     pub(crate) outbox: RefCell<Outbox>,
     pub(crate) landed: Landed,
     pub(crate) diary: Diary,
@@ -98,6 +100,7 @@ impl DomainContext {
             inbox: RefCell::default(),
             timed: RefCell::default(),
             lands: Cell::new(0),
+            latency: Cell::new(0),
             outbox: RefCell::default(),
             landed: Landed::default(),
             diary: Diary::new(address.runtime().journal().state()),
@@ -304,6 +307,13 @@ impl DomainContext {
         self.graph.try_borrow_mut().is_err()
     }
 
+    /// Has what is done on this sample land as an event on it would.
+    pub(crate) fn keep_latency(&self) {
+        if self.latency.get() > 0 {
+            self.lands.set(self.lands.get().max(self.sample().saturating_add(self.latency.get())));
+        }
+    }
+
     pub(crate) fn stamp_cycle(&self) -> u64 {
         self.stamped.set(true);
         self.cycle.get()
@@ -329,7 +339,11 @@ impl DomainContext {
         if is_stamped && self.diary.is_kept() {
             // Any letter tells a domain that this turn is over. Audio has just been sent one.
             let others = self.runtime().ports().skip(1).filter(|it| it.0 != self.address.index());
-            others.for_each(|(it, _)| Address::new(self.runtime().clone(), it).post_news(|_| ()));
+            for other in others.map(|(index, _)| Address::new(self.runtime().clone(), index)) {
+                if !self.outbox.borrow_mut().redate(&other, self.turn()) {
+                    other.post_news(|_| ());
+                }
+            }
         }
         if !self.outbox.borrow().is_empty() {
             Outbox::try_flush(&self.outbox);

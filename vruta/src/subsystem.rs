@@ -155,10 +155,12 @@ impl SubsystemHandle {
 
     /// The event cycle, for one event at `sample`. `deliver` runs before the tasks that it wakes.
     /// What they do lands in audio no sooner than `lands`, or than anything that was done before.
+    /// What tasks do later, when a wait for a time ends, is put off by as much.
     pub fn run_event(&mut self, sample: u64, lands: u64, deliver: impl FnOnce(&DomainContext)) {
         self.cycle(Some(Call::Event { sample, lands }), |here| {
             cycle::between_ticks(here, sample.max(here.sample()) + 1);
             here.lands.set(lands.max(here.lands.get()));
+            here.latency.set(lands.saturating_sub(sample));
             cycle::tick(here, here.next_tick.get(), Instant::at(here.sample()), deliver);
         });
     }

@@ -4,6 +4,7 @@
 //! listeners that a piece has made: streams and [`InputNode`]s. The other way, a piece leaves a
 //! [`Request`] on the [`Switchboard`], and the host serves it.
 
+mod agenda;
 mod backlog;
 mod connection;
 pub mod control;

@@ -1,18 +1,14 @@
 //! Driving the input domain: when each event is delivered, and when it is heard.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use triveni_vruta::{Clock, DomainContext, INPUT, Journaling, Runtime, SubsystemHandle};
 
+use crate::agenda::Agenda;
 use crate::feeder::{RING_EVENTS, Stamp};
 use crate::latency::Latency;
 use crate::{Event, Feeder, Switchboard, WindowEvent, control, listen};
-
-/// How many events can wait for a time in the future, and how many bytes they may hold.
-const FUTURE_EVENTS: usize = 65_536;
-const FUTURE_BYTES: usize = 16 << 20;
 
 /// What takes in an event for the window of this number.
 type WindowRoute = fn(&DomainContext, u32, WindowEvent);
@@ -23,10 +19,7 @@ pub struct InputSubsystem {
     switchboard: Arc<Switchboard>,
     windows: WindowRoute,
     latency: Latency,
-    /// By the sample on which each is heard, then by their order of arrival.
-    future: BTreeMap<(u64, u64), Event>,
-    future_bytes: usize,
-    arrivals: u64,
+    future: Agenda,
 }
 
 impl InputSubsystem {
@@ -42,8 +35,7 @@ impl InputSubsystem {
         let switchboard = Arc::new(Switchboard::new(runtime.clone(), controls));
         handle.provide(switchboard.clone());
         let latency = Latency::new(latency, runtime.config().rate, runtime.config().quantum);
-        let future = BTreeMap::new();
-        Some(Self { handle, switchboard, windows, latency, future, future_bytes: 0, arrivals: 0 })
+        Some(Self { handle, switchboard, windows, latency, future: Agenda::default() })
     }
 
     /// The way in for other threads. What they hand over is delivered by [`advance`](Self::advance).
@@ -101,13 +93,11 @@ impl InputSubsystem {
     #[doc(hidden)]
     pub fn schedule(&mut self, event: Event, sample: u64, lands: u64) {
         if sample <= self.handle.sample() {
+            // If the latency has just risen, earlier ones may still be waiting.
+            self.deliver_future(sample);
             return self.deliver(event, sample, lands);
         }
-        self.arrivals += 1;
-        self.future_bytes += event.weight();
-        self.future.insert((lands, self.arrivals), event);
-        while self.future.len() > FUTURE_EVENTS || self.future_bytes > FUTURE_BYTES {
-            self.future_bytes -= self.future.pop_last().map_or(0, |(_, last)| last.weight());
+        for _ in 0..self.future.add(event, lands) {
             self.switchboard.queue.count_dropped("too many events wait for a time in the future");
         }
     }
@@ -159,14 +149,13 @@ impl InputSubsystem {
     }
 
     fn next_future(&self) -> Option<u64> {
-        self.future.first_key_value().map(|(&(lands, _), _)| lands.saturating_sub(self.latency()))
+        self.future.first().map(|lands| lands.saturating_sub(self.latency()))
     }
 
     fn deliver_future(&mut self, until: u64) {
         while let Some(sample) = self.next_future().filter(|&sample| sample <= until)
-            && let Some(((lands, _), event)) = self.future.pop_first()
+            && let Some((event, lands)) = self.future.take()
         {
-            self.future_bytes -= event.weight();
             self.deliver(event, sample, lands);
         }
     }

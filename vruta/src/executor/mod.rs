@@ -189,9 +189,13 @@ impl Executor {
 
     /// Wakes the tasks whose timers are due on the sample that the domain has reached.
     pub fn fire_timers(&self, here: &DomainContext) {
+        let ready = self.ready();
         self.fire(here, |timers, woken| {
             timers.fire(&here.tempo.borrow(), here.sample(), |sleeper| woken.add(sleeper))
         });
+        if self.ready() > ready {
+            here.keep_latency();
+        }
     }
 
     /// Wakes the tasks that wait for this event.

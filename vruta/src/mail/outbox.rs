@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 
 use super::port::Parcel;
-use super::{Address, Letter};
+use super::{Address, Letter, OUTSIDER};
 use crate::raw::ambient;
 
 /// The unsent edits of one cycle or transaction, as one parcel per destination.
@@ -16,6 +16,14 @@ impl Outbox {
             Some((_, parcel)) => parcel.push(letter),
             None => self.0.push((to.clone(), Parcel::from([letter]))),
         }
+    }
+
+    /// Counts the last unsent letter to a domain as one of `turn`, and says whether there is one.
+    /// So word that a turn is over does not pile up for a domain that is stuck.
+    pub fn redate(&mut self, to: &Address, turn: u64) -> bool {
+        let parcel = self.0.iter_mut().find(|(address, _)| address == to);
+        let last = parcel.and_then(|(_, parcel)| parcel.last_mut());
+        last.filter(|last| last.sender != OUTSIDER).map(|last| last.turn = turn).is_some()
     }
 
     pub fn is_empty(&self) -> bool {

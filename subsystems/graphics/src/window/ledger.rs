@@ -8,14 +8,16 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use triveni_input::WindowEvent;
-use triveni_kriya::{Broadcast, Receiver};
-use triveni_vruta::{AUDIO, Address, Domain, DomainContext, GRAPHICS, INPUT};
+use triveni_kriya::{Broadcast, Receiver, SampleDelay};
+use triveni_vruta::{AUDIO, Address, Domain, DomainContext, GRAPHICS, INPUT, detached, spawn};
 
 use super::Census;
 use super::state::State;
 
 /// How many events, of all windows together, wait for a task that is slow to take them.
 const KEPT_EVENTS: usize = 4096;
+/// How many events are passed on while time stands, as in a pause. Later ones go together as it moves.
+const EVENTS_PER_SAMPLE: u32 = 1024;
 
 /// The state of every window, after some number of events.
 #[derive(Clone, Default)]
@@ -37,6 +39,10 @@ pub struct Ledger {
 /// The domains that the piece has added, and that have asked about a window.
 #[derive(Default)]
 struct Joined(Vec<Address>);
+
+/// The sample of the last event, and how many it has had.
+#[derive(Default)]
+struct Burst(u64, u32);
 
 impl Ledger {
     /// Runs `work` with the caller's domain's ledger.
@@ -143,9 +149,36 @@ pub fn take_window_event(input: &DomainContext, window: u32, event: WindowEvent)
     let (tableau, told): (_, Arc<[_]>) =
         (Arc::new(tableau), told.into_iter().map(|event| (window, event)).collect());
     census.newest.set(tableau.clone());
-    let added = input.local(|Joined(domains)| domains.clone());
-    for domain in [INPUT, AUDIO, GRAPHICS].map(|it| address(input, it)).into_iter().chain(added) {
-        let (tableau, told) = (tableau.clone(), told.clone());
-        domain.edit(move |there| Ledger::enter(there, tableau, &told));
+    Ledger::enter(input, tableau.clone(), &told);
+    let before = input.local(|burst: &mut Burst| {
+        let before = if burst.0 == input.sample() { burst.1 } else { 0 };
+        *burst = Burst(input.sample(), before.saturating_add(1));
+        before
+    });
+    if before < EVENTS_PER_SAMPLE {
+        tell_others(input, move |there| Ledger::enter(there, tableau, &told));
+    } else if before == EVENTS_PER_SAMPLE {
+        let later = async {
+            SampleDelay(1).await;
+            DomainContext::current("a window", share_ledger);
+        };
+        detached(|| spawn(INPUT, later));
     }
+}
+
+/// Replaces the other domains' ledgers with the input domain's.
+fn share_ledger(input: &DomainContext) {
+    let (tableau, recent): (_, Arc<[_]>) = input.local(|ledger: &mut Ledger| {
+        (ledger.tableau.clone(), ledger.recent.iter().copied().collect())
+    });
+    tell_others(input, move |there| {
+        there.local(|ledger: &mut Ledger| ledger.recent.clear());
+        Ledger::enter(there, tableau, &recent);
+    });
+}
+
+fn tell_others(input: &DomainContext, edit: impl FnOnce(&DomainContext) + Clone + Send + 'static) {
+    let added = input.local(|Joined(domains)| domains.clone());
+    let others = [AUDIO, GRAPHICS].map(|it| address(input, it)).into_iter().chain(added);
+    others.for_each(|domain| domain.edit(edit.clone()));
 }

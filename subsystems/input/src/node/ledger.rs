@@ -13,7 +13,7 @@ use triveni_vruta::{AUDIO, DomainContext, GRAPHICS, INPUT};
 use super::tap::{self, Tap};
 
 /// How many of one node's changes wait for a task that is slow to take them.
-const KEPT_CHANGES: usize = 1024;
+pub const KEPT_CHANGES: usize = 1024;
 
 #[derive(Default)]
 pub struct Ledger {

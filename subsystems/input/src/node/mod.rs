@@ -1,5 +1,6 @@
 //! One knob, key, axis or sensor, as a signal.
 
+mod courier;
 mod ledger;
 mod mapping;
 mod tap;

@@ -6,9 +6,10 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use rustc_hash::FxHashMap;
 use triveni_kriya::SampleDelay;
 use triveni_vruta::graph::{Glide, Source};
-use triveni_vruta::{AUDIO, Address, AppendList, DomainContext, GRAPHICS, INPUT, Span};
+use triveni_vruta::{AUDIO, Address, AppendList, Domain, DomainContext, GRAPHICS, INPUT, Span};
 use triveni_vruta::{detached, observe, spawn};
 
+use super::courier;
 use super::ledger::Ledger;
 use crate::listen::{self, Listener};
 use crate::{Event, Switchboard};
@@ -194,11 +195,14 @@ impl Reading {
         let Some(value) = self.value.filter(|_| self.value != self.told) else { return };
         (self.count, self.told) = (self.count + 1, Some(value));
         self.followers.iter().for_each(|follower| follower.param.set(value, follower.glide));
-        let built_in = [INPUT, AUDIO, GRAPHICS]
-            .map(|it| Address::of_tasks(input.runtime().clone(), it.tasks()));
-        for domain in built_in.iter().chain(joined) {
+        let address = |domain: Domain| Address::of_tasks(input.runtime().clone(), domain.tasks());
+        // Time does not pass without audio, so it cannot fall behind.
+        for domain in [INPUT, AUDIO].map(address) {
             let (key, count) = (key.clone(), self.count);
             domain.edit(move |there| Ledger::enter(there, key, count, value));
+        }
+        for domain in [&address(GRAPHICS)].into_iter().chain(joined) {
+            courier::send(input, domain, key, self.count, value);
         }
     }
 }
