@@ -137,3 +137,10 @@ fn a_piece_with_no_window_gets_one_where_it_is_played_saved_and_loaded() {
     press_close(&desk.window);
     assert_eq!(desk.run.ends_with(0).stats()["audio_heap_calls"], 0);
 }
+
+#[test]
+fn the_computers_keys_play_notes_in_the_panels_own_window() {
+    let desk = Desk::open("blind-piano", 1.0, "--panel");
+    desk.shows(BARE, GROUND).act("key s").says("NoteOn { channel: 1, key: 62");
+    desk.says("NoteOff { channel: 1, key: 62");
+}

@@ -9,6 +9,7 @@ pub fn compose(name: &str) -> Option<Result<()>> {
     match name {
         "desk" => desk(true),
         "blind-desk" => desk(false),
+        "blind-piano" => piano(),
         _ => return None,
     }
     Some(Ok(()))
@@ -60,6 +61,18 @@ fn desk(has_window: bool) {
             }
         });
     }
+}
+
+/// Has no window, and says what the computer's keys play.
+fn piano() {
+    let keys = MidiIn::virtual_port("piano");
+    keys.add_computer_keys();
+    let mut messages = keys.messages();
+    spawn(AUDIO, async move {
+        while let Some(message) = messages.next().await {
+            say!("{message:?}");
+        }
+    });
 }
 
 fn tell<T: Clone + Debug + Send + 'static>(control: Control<T>) {

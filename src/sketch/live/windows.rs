@@ -34,7 +34,12 @@ impl Owner for Relay<'_> {
     }
 
     fn tell(&mut self, window: u32, event: WindowEvent) {
-        if !Panel::owns(window) {
+        // The panel's own window is none of the piece's, but its keys can stand in for a MIDI keyboard.
+        let is_key = matches!(
+            event,
+            WindowEvent::KeyDown(..) | WindowEvent::KeyUp(_) | WindowEvent::Focused(false)
+        );
+        if is_key || !Panel::owns(window) {
             self.events.happened(Event::Window { window, event }, Instant::now());
         }
     }
