@@ -53,8 +53,8 @@ impl<T> Receiver<T> {
 
     /// The values that have arrived, without waiting. Those not iterated over stay.
     pub fn drain(&mut self) -> impl Iterator<Item = T> {
-        self.collect();
-        std::iter::from_fn(|| self.pop())
+        let is_whole = self.collect();
+        std::iter::from_fn(move || is_whole.then(|| self.pop())?)
     }
 
     /// How many values were dropped because this receiver was full.
@@ -66,7 +66,10 @@ impl<T> Receiver<T> {
         self.mailbox.bell.wait(cx.waker());
         // Read before collecting: all that was sent before the closing is then in hand.
         let closed = self.channel.closed.get().copied();
-        self.collect();
+        if !self.collect() {
+            Postmark::look_again(cx.waker());
+            return Poll::Pending;
+        }
         let value = self.pop();
         let closed = closed.filter(|_| self.held.is_empty() && self.strangers.is_empty());
         // 0 while it is open, 1 once its closing has arrived, or else 1 more than when it will.
@@ -98,7 +101,9 @@ impl<T> Receiver<T> {
         Poll::Pending
     }
 
-    fn collect(&mut self) {
+    /// Says whether what is held can be shown. A sender that is stalled in the mailbox hides the values
+    /// behind it, which a replay would have, so with a journal nothing is shown until it has finished.
+    fn collect(&mut self) -> bool {
         let (mailbox, is_journaled) =
             (self.mailbox.clone(), DomainContext::if_journaled(|_| ()).is_some());
         for message in mailbox.take() {
@@ -113,6 +118,10 @@ impl<T> Receiver<T> {
             let Some(message) = self.strangers.pop_front() else { break };
             self.hold(message);
         }
+        let in_hand = (self.held.len() + self.strangers.len()) as isize;
+        let may_hide =
+            || self.channel.senders.load(Relaxed) > 1 && mailbox.unread.load(Relaxed) > in_hand;
+        !is_journaled || observe(may_hide().into()) == 0
     }
 
     fn hold(&mut self, message: Message<T>) {

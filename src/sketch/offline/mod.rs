@@ -93,10 +93,10 @@ pub fn render(piece: Piece<'_>, log: Option<InputLog>) -> Result<()> {
     render.process(1);
     render.engine.monitor().check_controls().map_err(BadFlag::set)?;
     report::announce_seed(flags, seed);
-    if flags.osc.is_some() || flags.device.is_some() || flags.input.is_some() {
+    if flags.osc.is_some() || flags.device.is_some() || flags.input.is_some() || flags.panel {
         tell(
             LogLevel::Warning,
-            "--render opens no device or port, so --device, --input and --osc do nothing",
+            "--render opens no device or port, so --device, --input, --osc and --panel do nothing",
         );
     }
 
