@@ -12,6 +12,8 @@ use triveni_vruta::{
 };
 
 use crate::input_log::{InputLog, LogWriter, Replay};
+use crate::module::Mooring;
+use crate::module::lodger::Lodgers;
 use crate::monitor::Shared;
 use crate::others::Others;
 use crate::{Monitor, Outgoing, Settings, SettingsError, Stats};
@@ -115,6 +117,8 @@ impl Engine {
         audio.domain().provide(Arc::new(settings.instruction_set));
         let names = audio.domain().enter(|_| TaskNames::default());
         audio.domain().provide(Arc::new(names));
+        audio.domain().provide(Arc::<Mooring>::default());
+        audio.domain().provide(Arc::<Lodgers>::default());
         let crew = Crew::new(runtime.clone());
         let monitor = Monitor(Arc::new(Shared {
             runtime,
@@ -252,5 +256,9 @@ impl Engine {
     pub fn split(self) -> Subsystems {
         self.crew.go_live();
         self.parts
+    }
+
+    pub(crate) fn into_parts(self) -> (Subsystems, Crew) {
+        (self.parts, self.crew)
     }
 }

@@ -22,6 +22,7 @@
 
 mod engine;
 mod input_log;
+mod module;
 mod monitor;
 mod others;
 mod settings;
@@ -30,6 +31,8 @@ mod sketch;
 
 pub use engine::{Engine, Subsystems};
 pub use glam;
+#[doc(hidden)]
+pub use module::{guest::Sketch, interface::Interface};
 pub use monitor::{Monitor, Outgoing, Stats};
 pub use nalgebra;
 pub use settings::{Settings, SettingsError};
@@ -65,6 +68,12 @@ pub mod prelude {
     pub use triveni_vruta::{bar, beat, ramp_tempo, set_metre, set_swing, set_tempo, tempo};
 
     pub use crate::Result;
+    pub use crate::module::{Kept, keep, swap_on_bar};
+    pub use crate::module::{
+        Module, ModuleError, ModuleInfo, ModuleKind, ModuleOptions, ModuleState,
+    };
+    pub use crate::module::{Port, ValueInfo, describe, inlet, layer_input, outlet, setting};
+    pub use crate::module::{input_channels, output_channels};
 }
 
 /// The types that pass between an [`Engine`] and the program that hosts it.
@@ -86,7 +95,7 @@ pub mod host {
 }
 
 /// Makes a piece into a program: it supplies `main`, the flags (see `--help`) and the real-time
-/// allocator.
+/// allocator. Built as a `cdylib`, the same sketch is a [`Module`](prelude::Module).
 ///
 /// `compose` runs on the main thread before the clocks start, so it may load files, and all that it
 /// starts begins at sample 0. It returns `()` or [`Result<()>`](Result).
@@ -96,9 +105,27 @@ macro_rules! sketch {
         #[global_allocator]
         static TRIVENI_ALLOCATOR: $crate::RealTimeAllocator = $crate::RealTimeAllocator;
 
+        #[allow(dead_code)]
         fn main() -> ::std::process::ExitCode {
             $crate::run_sketch($compose)
         }
+
+        const _: () = {
+            struct TriveniSketch;
+
+            impl $crate::Sketch for TriveniSketch {
+                const NAME: &'static str = ::std::module_path!();
+
+                fn compose() -> $crate::Result<()> {
+                    $crate::Composed::into_result(($compose)())
+                }
+            }
+
+            #[unsafe(no_mangle)]
+            extern "C" fn triveni_interface() -> &'static $crate::Interface {
+                &const { $crate::Interface::of::<TriveniSketch>() }
+            }
+        };
     };
 }
 
@@ -135,6 +162,8 @@ mod manual {
     struct Shaders;
     #[doc = include_str!("../docs/picture.md")]
     struct Picture;
+    #[doc = include_str!("../docs/live.md")]
+    struct Live;
     #[doc = include_str!("../docs/input.md")]
     struct Input;
     #[doc = include_str!("../docs/midi.md")]

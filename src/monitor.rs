@@ -7,6 +7,9 @@ use triveni_input::control::{ControlError, ControlInfo};
 use triveni_input::{Departures, Request, Switchboard};
 use triveni_vruta::{EngineHandle, LogLine, Runtime, Time};
 
+use crate::module::lodger::Lodgers;
+use crate::module::protocol::Call;
+
 /// Something that the engine hands to its host.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -112,17 +115,25 @@ impl Monitor {
     pub fn reload_shaders(&self) {
         let runtime = &self.0.runtime;
         runtime.service::<triveni_graphics::ShaderFiles>().inspect(|files| files.look(runtime));
+        let lodgers = runtime.service::<Lodgers>().map(|it| it.all()).unwrap_or_default();
+        lodgers.iter().for_each(|lodger| lodger.tell(&Call::ReloadShaders));
     }
 
     /// Checks the values given to [`Settings::set`](crate::Settings::set) against the controls that
     /// the piece has made so far, and logs a warning for what does not fit in the preset.
     pub fn check_controls(&self) -> Result<(), ControlError> {
-        self.0.switchboard.check_controls()
+        self.ask_leader(&Call::CheckControls).unwrap_or_else(|| self.0.switchboard.check_controls())
     }
 
     /// Every control that the piece has made, oldest first, with its kind, range and value.
     pub fn controls(&self) -> Vec<ControlInfo> {
-        self.0.switchboard.controls(self.0.audio.rendered())
+        let own = || self.0.switchboard.controls(self.0.audio.rendered());
+        self.ask_leader(&Call::Controls).unwrap_or_else(own)
+    }
+
+    /// In `triveni live`, the piece is the version that is playing.
+    fn ask_leader<R: serde::de::DeserializeOwned>(&self, call: &Call) -> Option<R> {
+        self.0.runtime.service::<Lodgers>()?.leading()?.ask(call)
     }
 
     /// Each output channel's peak since the last call. Nothing is measured until the first, or once

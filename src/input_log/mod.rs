@@ -10,6 +10,7 @@ use std::io;
 use serde::{Deserialize, Serialize};
 use triveni_vruta::Turn;
 
+pub(crate) use header::Header;
 pub use reader::InputLog;
 pub(crate) use replay::Replay;
 pub use writer::LogWriter;

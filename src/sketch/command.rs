@@ -1,6 +1,8 @@
 //! The `triveni` command's verbs. One that plays is a piece, and so has a sketch's flags.
 
+mod live;
 mod monitor;
+mod new;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -18,6 +20,19 @@ use crate::prelude::*;
 #[derive(Parser)]
 #[command(name = "triveni", version)]
 enum Command {
+    /// Make a project with a first sketch
+    New(new::Project),
+    /// Play a sketch, and each new version of it as it is saved, without the music stopping
+    #[command(allow_negative_numbers = true, args_override_self = true)]
+    Live {
+        /// The sketch: a Rust file in a Cargo project
+        file: PathBuf,
+        /// Build it with the project's release settings
+        #[arg(long)]
+        release: bool,
+        #[command(flatten)]
+        flags: Box<Flags>,
+    },
     /// Play a sound file to its end: WAV, AIFF, CAF, FLAC, Ogg Vorbis, MP3 or AAC. With --render,
     /// convert it
     #[command(allow_negative_numbers = true, args_override_self = true)]
@@ -41,7 +56,12 @@ enum Command {
 
 /// The command's `main`.
 pub fn run() -> ExitCode {
+    if let Some(status) = live::wrapper::run() {
+        return status;
+    }
     exit_code(|| match flags::read()? {
+        Some(Command::New(project)) => new::make(&project),
+        Some(Command::Live { file, release, flags }) => live::run(&file, release, &flags),
         Some(Command::Play { file, flags }) => play(&file, *flags),
         Some(Command::Devices) => listing::print(),
         Some(Command::Monitor(sources)) => monitor::watch(&sources),

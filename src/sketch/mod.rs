@@ -22,6 +22,7 @@ use triveni_vruta::{DomainContext, LogLevel};
 
 use crate::input_log::{InputLog, LogWriter};
 use crate::{Engine, Result, Settings};
+pub(crate) use console::capture_log_macros;
 use flags::Flags;
 
 /// What `compose` may return.
@@ -60,7 +61,7 @@ impl<'a> Piece<'a> {
     }
 
     fn perform(self) -> Result<()> {
-        console::capture_log_macros();
+        capture_log_macros();
         match &self.flags.replay {
             Some(path) => replay::perform(self, path),
             None if self.flags.render.is_empty() => live::play(self, None),

@@ -3,6 +3,7 @@
 use std::fmt::{self, Write};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use serde::{Deserialize, Serialize};
 use triveni_kakshya::ring::{Dynamic, LockFree, Queue, RingBuffer};
 
 use crate::runtime::Runtime;
@@ -13,7 +14,7 @@ const LINES: usize = 8192;
 const LINE_BYTES: usize = 4096;
 
 /// What kind of line it is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum LogLevel {
     /// The piece's own output, from `say!`.
     Output,
@@ -26,7 +27,7 @@ pub enum LogLevel {
 }
 
 /// One line of the log.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct LogLine {
     /// What kind of line it is.
     pub level: LogLevel,

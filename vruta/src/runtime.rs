@@ -13,6 +13,7 @@ use crate::crew::Errands;
 use crate::domain::Domain;
 use crate::faults::Fault;
 use crate::journal::{Journal, Journaling};
+use crate::lodging::Lodging;
 use crate::log::{Log, LogLevel, LogLine};
 use crate::mail::Port;
 use crate::random::Stream;
@@ -72,6 +73,7 @@ pub struct Runtime {
     /// Weak, because services hold handles, and handles hold the runtime.
     services: AppendList<Weak<dyn Any + Send + Sync>>,
     log: Log,
+    lodging: Lodging,
     journal: Journal,
     faults: [AtomicU64; 2],
     late_wakes: AtomicU64,
@@ -99,6 +101,7 @@ impl Runtime {
             ports: Default::default(),
             services: AppendList::default(),
             log: Log::new(),
+            lodging: Lodging::new(),
             journal: Journal::new(journaling),
             faults: Default::default(),
             late_wakes: AtomicU64::new(0),
@@ -140,6 +143,17 @@ impl Runtime {
         &self.heard
     }
 
+    /// Its part in a piece that is made of several engines.
+    #[inline]
+    pub fn lodging(&self) -> &Lodging {
+        &self.lodging
+    }
+
+    /// Whether its domains have threads of their own.
+    pub fn is_live(&self) -> bool {
+        self.errands.has_foreman()
+    }
+
     /// The record of its domains' turns.
     pub fn journal(&self) -> &Journal {
         &self.journal
@@ -157,7 +171,9 @@ impl Runtime {
 
     /// Adds a line to the log, without blocking.
     pub fn log(&self, level: LogLevel, message: fmt::Arguments<'_>) {
-        self.log.push(level, message);
+        if !self.lodging.is_quiet() {
+            self.log.push(level, message);
+        }
     }
 
     /// Takes the oldest line of the log.
@@ -174,9 +190,10 @@ impl Runtime {
     /// How much is alive, and how much has gone wrong.
     pub fn counts(&self) -> Counts {
         let [panics, nans] = self.faults.each_ref().map(|count| count.load(Relaxed));
-        let late_wakes = self.late_wakes.load(Relaxed);
+        let inner = self.lodging.counts();
+        let late_wakes = self.late_wakes.load(Relaxed) + inner.late_wakes;
         self.ports().fold(
-            Counts { panics, nans, late_wakes, ..Counts::default() },
+            Counts { panics: panics + inner.panics, nans: nans + inner.nans, late_wakes, ..inner },
             |sum, (_, port)| Counts {
                 tasks: sum.tasks + port.activity.tasks.load(Relaxed),
                 nodes: sum.nodes + port.activity.nodes.load(Relaxed),

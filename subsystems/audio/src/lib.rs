@@ -158,6 +158,12 @@ impl AudioSubsystem {
         tap
     }
 
+    /// Has it go on when a pause is asked for: an engine inside another leaves that to its host.
+    #[doc(hidden)]
+    pub fn ignore_pauses(&mut self) {
+        self.pause.is_ignored = true;
+    }
+
     /// Has the journal keep the live input.
     #[doc(hidden)]
     pub fn journal_input(&mut self) {

@@ -7,6 +7,7 @@ pub struct Pause {
     /// From 0, which is silent, to `fade`.
     level: u32,
     is_asked: bool,
+    pub is_ignored: bool,
     /// Whether time stands in this quantum.
     pub is_standing: bool,
     /// Whether it has stood in any since this was last reset.
@@ -16,11 +17,19 @@ pub struct Pause {
 impl Pause {
     pub fn new(rate: u32) -> Self {
         let fade = (FADE_SECONDS * f64::from(rate)) as u32;
-        Self { fade, level: fade, is_asked: false, is_standing: false, has_stood: false }
+        Self {
+            fade,
+            level: fade,
+            is_asked: false,
+            is_ignored: false,
+            is_standing: false,
+            has_stood: false,
+        }
     }
 
     /// Says whether time stands in the next quantum.
     pub fn begin_quantum(&mut self, is_asked: bool) -> bool {
+        let is_asked = is_asked && !self.is_ignored;
         (self.is_asked, self.is_standing) = (is_asked, is_asked && self.level == 0);
         self.has_stood |= self.is_standing;
         self.is_standing

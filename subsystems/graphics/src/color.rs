@@ -1,6 +1,7 @@
 //! Colours.
 
 use bytemuck::{Pod, Zeroable};
+use serde::{Deserialize, Serialize};
 
 /// A colour in sRGB, with an opacity. Every component runs from 0 to 1.
 ///
@@ -8,7 +9,7 @@ use bytemuck::{Pod, Zeroable};
 /// # use triveni_graphics::Color;
 /// assert_eq!(Color::hsl(1.0 / 3.0, 1.0, 0.5).alpha(0.5), Color::rgb(0.0, 1.0, 0.0).alpha(0.5));
 /// ```
-#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable, Serialize, Deserialize)]
 #[repr(C)]
 pub struct Color {
     /// Red.

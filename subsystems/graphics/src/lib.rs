@@ -8,6 +8,8 @@ mod draw;
 pub mod frame;
 mod geometry;
 mod hearing;
+#[doc(hidden)]
+pub mod lodging;
 #[cfg(feature = "picture")]
 mod model;
 mod particles;

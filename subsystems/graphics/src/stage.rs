@@ -11,6 +11,9 @@ use crate::{Blend, Color};
 #[derive(Default)]
 pub struct Stage {
     pub windows: Vec<Pane>,
+    /// What comes from engines that run inside this one.
+    pub lodgers_windows: Vec<Pane>,
+    pub lodger_computes_from_sheets: bool,
     steps: Vec<Step>,
     /// No step from here on reads what another of them changes, so their passes can still be added
     /// to. Drawing on several canvases by turns then costs one pass for each.
@@ -40,7 +43,9 @@ impl Stage {
             }
             (stage.first_open, stage.weight) = (0, 0);
             stage.deep.clear();
-            let (windows, steps) = (stage.windows.clone(), std::mem::take(&mut stage.steps));
+            let windows = stage.windows.iter().chain(&stage.lodgers_windows).cloned().collect();
+            let steps = std::mem::take(&mut stage.steps);
+            let computes_from_sheets = computes_from_sheets || stage.lodger_computes_from_sheets;
             Frame { number, time: here.time(), windows, steps, computes_from_sheets }
         })
     }

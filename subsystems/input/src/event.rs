@@ -44,7 +44,7 @@ pub enum Event {
 }
 
 /// Something that the piece needs its host to do, since the engine opens nothing itself.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Request {
     /// For the controls' panel and files.

@@ -19,6 +19,8 @@ mod listen;
 pub mod midi;
 mod node;
 pub mod osc;
+#[doc(hidden)]
+pub mod relay;
 pub mod serial;
 mod subsystem;
 mod switchboard;

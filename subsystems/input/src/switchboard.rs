@@ -27,6 +27,7 @@ pub struct Switchboard {
     /// Boxed, so that the ring is small however large a request can be.
     requests: ArrayQueue<Box<(Request, Option<Time>)>>,
     has_overflowed: AtomicBool,
+    pub(crate) has_own_controls: AtomicBool,
 }
 
 /// The piece has asked for [`MAX_OPEN`] ports and devices already.
@@ -44,6 +45,7 @@ impl Switchboard {
             open_count: AtomicUsize::new(0),
             requests: ArrayQueue::new(WAITING_REQUESTS),
             has_overflowed: AtomicBool::new(false),
+            has_own_controls: AtomicBool::new(true),
         }
     }
 
@@ -106,7 +108,8 @@ impl Switchboard {
     }
 
     /// Whether this is the first call with a key, so that a piece can ask for a thing on every frame.
-    pub(crate) fn is_first(&self, key: &str) -> bool {
+    #[doc(hidden)]
+    pub fn is_first(&self, key: &str) -> bool {
         let mut made = None;
         let new = || {
             let key = key.to_owned();

@@ -51,6 +51,10 @@ impl Errands {
         Self { list: WakeList::new(), foreman: OnceLock::new(), jobs: AtomicUsize::new(0) }
     }
 
+    pub fn has_foreman(&self) -> bool {
+        self.foreman.get().is_some()
+    }
+
     /// Adds what may send edits. With a journal, that must not begin before its maker's turn is listed.
     fn add_after_turn(&self, errand: Errand) {
         let mut errand = Some(errand);

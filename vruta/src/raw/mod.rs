@@ -4,6 +4,7 @@
 pub mod ambient;
 pub mod append_list;
 pub mod denormals;
+pub mod lender;
 pub mod lent_waker;
 pub mod pool;
 pub mod swap_cell;

@@ -13,6 +13,8 @@ use std::ptr::{self, NonNull};
 use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicU64};
 
+use super::lender::Lender;
+
 /// Lets tasks on the audio thread use `Vec`, `Box`, `format!` and the rest without risking a dropout.
 ///
 /// `triveni::sketch!` installs it. A program that embeds an engine does so itself:
@@ -192,6 +194,10 @@ impl Arena {
 // freed once, by that same allocator, with that same layout.
 unsafe impl GlobalAlloc for RealTimeAllocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        if let Some(lender) = Lender::borrowed() {
+            // SAFETY: every block of a borrower is the lender's, and the caller vouches for the rest.
+            return unsafe { (lender.alloc)(layout.size(), layout.align(), false) };
+        }
         match SERVING.get() {
             // SAFETY: this thread is serving from the arena.
             Some(arena) => unsafe { arena.allocate(padded(layout)) },
@@ -205,6 +211,10 @@ unsafe impl GlobalAlloc for RealTimeAllocator {
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        if let Some(lender) = Lender::borrowed() {
+            // SAFETY: every block of a borrower is the lender's, and the caller vouches for the rest.
+            return unsafe { (lender.alloc)(layout.size(), layout.align(), true) };
+        }
         // SAFETY: a padded layout is not empty, and a block that is not null has `layout`'s size.
         unsafe {
             if SERVING.get().is_none() {
@@ -219,6 +229,10 @@ unsafe impl GlobalAlloc for RealTimeAllocator {
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        if let Some(lender) = Lender::borrowed() {
+            // SAFETY: every block of a borrower is the lender's, and the caller vouches for the rest.
+            return unsafe { (lender.dealloc)(block, layout.size(), layout.align()) };
+        }
         let layout = padded(layout);
         // SAFETY: the caller gives the block up, and each arm sends it to where it came from. The
         // heap is touched only by the thread that is serving from it.
@@ -237,6 +251,10 @@ unsafe impl GlobalAlloc for RealTimeAllocator {
     }
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        if let Some(lender) = Lender::borrowed() {
+            // SAFETY: every block of a borrower is the lender's, and the caller vouches for the rest.
+            return unsafe { (lender.realloc)(block, layout.size(), layout.align(), size) };
+        }
         // SAFETY: the caller vouches for the block, its layout and the new size.
         unsafe {
             let resized = Layout::from_size_align_unchecked(size, layout.align());

@@ -5,6 +5,8 @@
 
 use std::collections::VecDeque;
 
+use serde::{Deserialize, Serialize};
+
 use super::{Beat, Instant};
 
 const DEFAULT_BPM: f64 = 120.0;
@@ -18,7 +20,7 @@ pub enum Measure {
 }
 
 /// A stretch in which the tempo is steady or changes linearly with time.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct Tempo {
     start: Instant,
     /// Before swing.
@@ -29,7 +31,7 @@ pub struct Tempo {
 }
 
 /// A stretch of pairs of notes, in which the first of each takes `share` of the pair's time.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct Swing {
     beat: Beat,
     pair: f64,
@@ -37,7 +39,7 @@ pub struct Swing {
 }
 
 /// A stretch of bars of one length.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct Metre {
     beat: Beat,
     bar: Beat,
@@ -59,7 +61,8 @@ pub enum Change {
     Metre(Metre),
 }
 
-#[derive(Clone)]
+/// A piece's tempo, metre and swing, from about now on.
+#[derive(Clone, Serialize, Deserialize)]
 pub struct TempoMap {
     samples_per_minute: f64,
     tempos: VecDeque<Tempo>,
@@ -89,6 +92,7 @@ fn splice<T: Copy, K: Ord>(
 }
 
 impl TempoMap {
+    /// The map of a piece that has set nothing.
     pub fn new(rate: u32) -> Self {
         let (samples_per_minute, beat) = (60.0 * f64::from(rate), Beat::ZERO);
         let speed = DEFAULT_BPM / samples_per_minute;
@@ -101,7 +105,7 @@ impl TempoMap {
         }
     }
 
-    pub fn beat_at(&self, instant: Instant) -> Beat {
+    pub(crate) fn beat_at(&self, instant: Instant) -> Beat {
         let tempo = current(&self.tempos, |tempo| tempo.start <= instant);
         let elapsed = instant.since(tempo.start);
         let even = tempo.beat.plus(elapsed * (tempo.speed + 0.5 * tempo.slope * elapsed));
@@ -109,7 +113,7 @@ impl TempoMap {
         self.bend(swing, even, swing.share, STRAIGHT)
     }
 
-    pub fn instant_at(&self, beat: Beat) -> Instant {
+    pub(crate) fn instant_at(&self, beat: Beat) -> Instant {
         let even = self.swung(beat);
         let Tempo { start, beat: first, speed, slope } = current(&self.tempos, |t| t.beat <= even);
         let beats = even.since(first);
@@ -117,13 +121,13 @@ impl TempoMap {
         start.plus(2.0 * beats / (speed + (speed * speed + 2.0 * slope * beats).max(0.0).sqrt()))
     }
 
-    pub fn bpm_at(&self, instant: Instant) -> f64 {
+    pub(crate) fn bpm_at(&self, instant: Instant) -> f64 {
         let tempo = current(&self.tempos, |tempo| tempo.start <= instant);
         (tempo.speed + tempo.slope * instant.since(tempo.start)) * self.samples_per_minute
     }
 
     /// A beat, as a position in `measure`.
-    pub fn position(&self, measure: Measure, beat: Beat) -> Beat {
+    pub(crate) fn position(&self, measure: Measure, beat: Beat) -> Beat {
         if measure == Measure::Beats {
             return beat;
         }
@@ -132,7 +136,7 @@ impl TempoMap {
     }
 
     /// A position in `measure`, as a beat.
-    pub fn beat_of(&self, measure: Measure, position: Beat) -> Beat {
+    pub(crate) fn beat_of(&self, measure: Measure, position: Beat) -> Beat {
         if measure == Measure::Beats {
             return position;
         }
@@ -142,12 +146,19 @@ impl TempoMap {
 
     /// The first line of a grid whose sample is `sample` or later. `near` is a beat near that sample.
     /// Bars are counted from the start, and beats from the last change of metre.
-    pub fn line(&self, measure: Measure, step: f64, near: Beat, sample: u64) -> Beat {
+    pub(crate) fn line(&self, measure: Measure, step: f64, near: Beat, sample: u64) -> Beat {
         let origin = match measure {
             Measure::Beats => current(&self.metres, |metre| metre.beat <= near.plus(1e-6)).beat,
             Measure::Bars => Beat::ZERO,
         };
         self.line_from(origin, measure, step, near, sample)
+    }
+
+    /// The instant of the first bar line, or else beat, at or after `sample`.
+    pub fn next_line(&self, is_bar: bool, sample: u64) -> Instant {
+        let measure = if is_bar { Measure::Bars } else { Measure::Beats };
+        let line = self.line(measure, 1.0, self.beat_at(Instant::at(sample)), sample);
+        self.instant_at(self.beat_of(measure, line))
     }
 
     fn line_from(
@@ -165,7 +176,7 @@ impl TempoMap {
     }
 
     /// A glide to `bpm` from this instant and beat, and the steady tempo after it.
-    pub fn plan_tempo(&self, start: Instant, beat: Beat, bpm: f64, glide: Glide) -> Change {
+    pub(crate) fn plan_tempo(&self, start: Instant, beat: Beat, bpm: f64, glide: Glide) -> Change {
         let [from, to] = [self.bpm_at(start), bpm].map(|bpm| bpm / self.samples_per_minute);
         let (samples, beats) = match glide {
             Glide::Samples(samples) => (samples, 0.5 * samples * (from + to)),
@@ -180,7 +191,7 @@ impl TempoMap {
 
     /// A new swing. The old one finishes its pair and the new one waits for its first, so that no
     /// beat is skipped or met twice.
-    pub fn plan_swing(&self, near: Beat, sample: u64, pair: f64, share: f64) -> Change {
+    pub(crate) fn plan_swing(&self, near: Beat, sample: u64, pair: f64, share: f64) -> Change {
         let old = current(&self.swings, |swing| swing.beat <= near);
         let ends = match old.share {
             STRAIGHT => near.min(self.pair_line(pair, near, sample)),
@@ -192,13 +203,13 @@ impl TempoMap {
     }
 
     /// A new length of bar, from the first bar line at or after `sample`.
-    pub fn plan_metre(&self, near: Beat, sample: u64, length: f64) -> Change {
+    pub(crate) fn plan_metre(&self, near: Beat, sample: u64, length: f64) -> Change {
         let bar = self.line(Measure::Bars, 1.0, near, sample);
         Change::Metre(Metre { beat: self.beat_of(Measure::Bars, bar), bar, length })
     }
 
     /// Applies a change in a domain that has reached `now`.
-    pub fn apply(&mut self, change: Change, now: Instant) {
+    pub(crate) fn apply(&mut self, change: Change, now: Instant) {
         let past = now.plus(-1.0);
         let past_beat = self.beat_at(past);
         match change {

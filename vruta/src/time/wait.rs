@@ -121,6 +121,7 @@ impl Wait {
                 ready!(self.alarm.poll(here, cx.waker(), Due::Event(event)));
             }
             Goal::Music(measure, position) => {
+                here.runtime().lodging().note_musical_wait();
                 ready!(self.alarm.poll(here, cx.waker(), Due::Music(measure, position)));
                 let map = here.tempo.borrow();
                 let beat = map.beat_of(measure, position);

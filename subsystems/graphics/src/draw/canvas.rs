@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use glam::{Affine2, UVec2, Vec2};
+use serde::{Deserialize, Serialize};
 use triveni_vruta::{Address, DomainContext, GRAPHICS, Runtime};
 
 use super::{Feed, Ink, Texture};
@@ -15,7 +16,7 @@ use crate::stage::Stage;
 const MAX_SIDE: u32 = 16_384;
 
 /// How what is drawn mixes with what is there, in linear light.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Blend {
     /// It covers it, as far as it is opaque.
     #[default]
@@ -83,9 +84,14 @@ impl Canvas {
             [width, height].iter().all(|side| (1..=MAX_SIDE).contains(side)),
             "the sides of {name} must be from 1 to {MAX_SIDE} pixels, not {width} × {height}"
         );
+        Self::over(name, Arc::new(Sheet { size: UVec2::new(width, height), kind }))
+    }
+
+    #[track_caller]
+    pub(crate) fn over(name: String, sheet: Arc<Sheet>) -> Self {
         let board = Arc::new(Board {
             address: Address::of_tasks(Runtime::current(&name), GRAPHICS.tasks()),
-            sheet: Arc::new(Sheet { size: UVec2::new(width, height), kind }),
+            sheet,
             name,
             is_closed: AtomicBool::new(false),
         });

@@ -5,13 +5,14 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use glam::{Affine2, Vec2, vec2};
+use serde::{Deserialize, Serialize};
 
 use super::{Canvas, FARTHEST, Ink, Lettering, Path, is_near};
 use crate::frame::{Figure, Form, Mark, Pen, Trace};
 use crate::stage::Stage;
 
 /// How a stroked line ends.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Cap {
     /// Squarely, at its last point.
     Butt,
@@ -23,7 +24,7 @@ pub enum Cap {
 }
 
 /// How a stroked line turns a corner.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Join {
     /// In a point, unless that would be more than four widths long.
     #[default]

@@ -4,9 +4,10 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use glam::UVec2;
+use serde::{Deserialize, Serialize};
 
 /// What is known of a video file. Each `Arc` that holds one is decoded by itself.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Footage {
     /// Where it is, whatever the working folder.
     pub path: PathBuf,
@@ -27,9 +28,10 @@ pub struct Footage {
 }
 
 /// A place in a video, and where it is heading.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Playhead {
     /// The video.
+    #[serde(with = "super::wire::shared")]
     pub footage: Arc<Footage>,
     /// Microseconds from its first frame. It shows the last frame that starts no later.
     pub micros: i64,

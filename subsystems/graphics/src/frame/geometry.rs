@@ -5,13 +5,14 @@ use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
 use glam::{Mat4, Vec2, Vec3, Vec4};
+use serde::{Deserialize, Serialize};
 
 use super::{Invocation, Trace};
 use crate::{Instance, Point, Vertex};
 
 /// A body, and where it is seen. The body's own numbers may be NaN or huge: a backend leaves out
 /// each triangle, copy, point or line that has such a place.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Geometry {
     /// What is drawn.
@@ -23,7 +24,7 @@ pub struct Geometry {
 }
 
 /// How a scene falls on a sheet.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Sight {
     /// From the scene to the sheet. After division by w, x and y are logical pixels, and z falls from 1
@@ -38,18 +39,18 @@ pub struct Sight {
 }
 
 /// What a [`Geometry`] is made of.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Body {
     /// Triangles. The mark's pattern, if it has one, maps their uvs and not places on the sheet.
     Surface(Surface),
     /// Points, or lines between them.
-    Points(Arc<VecDeque<Point>>, Joining),
+    Points(#[serde(with = "super::wire::shared")] Arc<VecDeque<Point>>, Joining),
     /// A path in the plane where z is 0.
     Stencil(Stencil),
 }
 
 /// What is drawn of a list of points.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Joining {
     /// Each, as a disc.
     Apart,
@@ -60,7 +61,7 @@ pub enum Joining {
 }
 
 /// A path that is likely to be drawn again.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Stencil {
     /// The corners of a rectangle that holds it.
@@ -70,14 +71,17 @@ pub struct Stencil {
 }
 
 /// A mesh with its material and its lights.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Surface {
     /// Its corners. One list of them always comes with the same triangles.
+    #[serde(with = "super::wire::shared")]
     pub vertices: Arc<Vec<Vertex>>,
     /// Indices, all of which are in range.
+    #[serde(with = "super::wire::shared")]
     pub triangles: Arc<Vec<[u32; 3]>>,
     /// Where its copies are, if it is not drawn just once.
+    #[serde(with = "super::wire::shared")]
     pub instances: Option<Arc<VecDeque<Instance>>>,
     /// Its colour in linear light, multiplied by its opacity.
     pub color: Vec4,
@@ -94,7 +98,7 @@ pub struct Surface {
 }
 
 /// All the light in a scene.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Lighting {
     /// What comes from all sides.
@@ -104,7 +108,7 @@ pub struct Lighting {
 }
 
 /// Light from one place or direction.
-#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable, Serialize, Deserialize)]
 #[repr(C)]
 #[non_exhaustive]
 pub struct Beam {
@@ -117,7 +121,7 @@ pub struct Beam {
 }
 
 /// What a pass knows of how near the things on its sheet are.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Depth {
     /// Nothing hides its first marks.
     Fresh,

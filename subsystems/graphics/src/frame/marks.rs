@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
 use glam::{Affine2, Vec2};
+use serde::{Deserialize, Serialize};
 
 use super::{Geometry, Picture};
 use crate::{Blend, Cap, Color, Join};
 
 /// Shapes that are painted in the same way. Its numbers are finite.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Mark {
     /// The shapes, each with a colour.
@@ -21,7 +22,7 @@ pub struct Mark {
 }
 
 /// The shapes of a [`Mark`], in order.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Form {
     /// Shapes whose coverage of a pixel follows from an equation.
     Figures(Vec<Figure>),
@@ -34,7 +35,7 @@ pub enum Form {
 }
 
 /// A rectangle with round corners. That covers circles, ellipses and straight lines too.
-#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable, Serialize, Deserialize)]
 #[repr(C)]
 #[non_exhaustive]
 pub struct Figure {
@@ -53,10 +54,11 @@ pub struct Figure {
 }
 
 /// A path, filled or stroked.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Trace {
     /// The path. Each of its parts begins with a [`Verb::Move`].
+    #[serde(with = "super::wire::shared")]
     pub verbs: Arc<Vec<Verb>>,
     /// From the path's units to the sheet's.
     pub transform: Affine2,
@@ -67,10 +69,11 @@ pub struct Trace {
 }
 
 /// A letter.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Glyph {
     /// Its outline at a size of 1, which is the same `Arc` wherever it is used.
+    #[serde(with = "super::wire::shared")]
     pub verbs: Arc<Vec<Verb>>,
     /// From the outline's units to the sheet's.
     pub transform: Affine2,
@@ -90,7 +93,7 @@ impl From<&Glyph> for Trace {
 }
 
 /// One step along a path.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Verb {
     /// Begins a part.
     Move(Vec2),
@@ -114,7 +117,7 @@ impl Verb {
 }
 
 /// How a path is stroked.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Pen {
     /// The line's width, in the path's units.
@@ -126,7 +129,7 @@ pub struct Pen {
 }
 
 /// A colour for each place on a sheet.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Pattern {
     /// From a place on the sheet to one in the source.
@@ -136,7 +139,7 @@ pub struct Pattern {
 }
 
 /// What a [`Pattern`] shows. Beyond its edges, the colours at the edges go on.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Source {
     /// Colours by x, which mix in linear light. They are in order, and there are 1 to 16.
     Linear(Arc<[(f32, Color)]>),

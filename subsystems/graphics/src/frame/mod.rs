@@ -10,10 +10,13 @@ mod marks;
 mod merge;
 mod picture;
 mod shading;
+#[doc(hidden)]
+pub mod wire;
 
 use std::sync::Arc;
 
 use glam::UVec2;
+use serde::{Deserialize, Serialize};
 use triveni_vruta::Time;
 
 use crate::Color;
@@ -42,7 +45,7 @@ pub struct Frame {
 }
 
 /// An open window.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Pane {
     /// How many windows the piece had opened before it.
@@ -50,8 +53,10 @@ pub struct Pane {
     /// Its title.
     pub title: Arc<str>,
     /// What is drawn in it.
+    #[serde(with = "wire::shared")]
     pub sheet: Arc<Sheet>,
     /// What it shows instead, if it has processors.
+    #[serde(with = "wire::shared")]
     pub processed: Option<Arc<Sheet>>,
 }
 
@@ -65,7 +70,7 @@ impl Pane {
 }
 
 /// A picture that lasts from frame to frame. The `Arc` that holds it tells it from any other.
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Sheet {
     /// The size that the piece draws for, in logical pixels.
@@ -75,7 +80,7 @@ pub struct Sheet {
 }
 
 /// What a [`Sheet`] is for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum SheetKind {
     /// It starts black, and has as many pixels as its window or film.
     Window,
@@ -86,7 +91,7 @@ pub enum SheetKind {
 }
 
 /// One piece of a frame's work.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Step {
     /// Marks on a sheet.
     Draw(Pass),
@@ -97,20 +102,22 @@ pub enum Step {
     /// A shader that changes arrays.
     Compute(Box<Computing>),
     /// An array that a task is waiting for.
-    Read(Arc<Reading>),
+    Read(#[serde(with = "wire::reading")] Arc<Reading>),
 }
 
 /// Marks that go on one sheet, with nothing else done between them.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Pass {
     /// Where they go.
+    #[serde(with = "wire::shared")]
     pub sheet: Arc<Sheet>,
     /// A colour that first replaces all that was there.
     pub clear: Option<Color>,
     /// What is then drawn, in order.
     pub marks: Vec<Mark>,
     /// The sheets that the marks show, as they were before this pass. Its own may be among them.
+    #[serde(with = "wire::shared")]
     pub reads: Vec<Arc<Sheet>>,
     /// What it starts from, if any of its marks have depth. It is then multisampled.
     pub depth: Option<Depth>,

@@ -3,23 +3,25 @@
 use std::sync::Arc;
 
 use glam::UVec2;
+use serde::{Deserialize, Serialize};
 use triveni_kakshya::containers::Image;
 use triveni_kakshya::data::Shaped;
 
 use super::{Playhead, Sheet};
 
 /// Something to be sampled.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Picture {
     /// Pixels in memory.
-    Pixels(Arc<Pixels>),
+    Pixels(#[serde(with = "super::wire::shared")] Arc<Pixels>),
     /// A sheet, as the steps so far have left it.
-    Sheet(Arc<Sheet>),
+    Sheet(#[serde(with = "super::wire::shared")] Arc<Sheet>),
     /// A frame of a video file.
     Video(Playhead),
 }
 
 /// A picture in memory, in rows from the top.
+#[derive(Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Pixels {
     /// Its width and height, which are not 0.
@@ -29,6 +31,7 @@ pub struct Pixels {
 }
 
 /// How [`Pixels`] are stored.
+#[derive(Serialize, Deserialize)]
 pub enum PixelValues {
     /// Red, green and blue in sRGB, then the opacity, by which they have not been multiplied.
     Srgb(Vec<[u8; 4]>),

@@ -5,16 +5,18 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock, Weak};
 
 use glam::Affine2;
+use serde::{Deserialize, Serialize};
 use triveni_vruta::{LogLevel, Runtime};
 
 use super::{Frame, Picture, Sheet, Step};
 use crate::Blend;
 
 /// A shader run over a sheet.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Shading {
     /// Where the result goes.
+    #[serde(with = "super::wire::shared")]
     pub sheet: Arc<Sheet>,
     /// What is drawn.
     pub cover: Cover,
@@ -25,16 +27,18 @@ pub struct Shading {
     /// How the result mixes with what is there.
     pub blend: Blend,
     /// The sheets on which the result depends, as they were before. Its own may be among them.
+    #[serde(with = "super::wire::shared")]
     pub reads: Vec<Arc<Sheet>>,
 }
 
 /// What a [`Shading`] draws.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Cover {
     /// Every pixel, anew. The sheet takes the size of `under`, and `previous()` is what it held. If
     /// the program cannot run, the result is `under` if that is read, and otherwise transparent.
     Whole {
         /// What `canvas()` shows, and what the result is blended with. It may be the sheet itself.
+        #[serde(with = "super::wire::shared")]
         under: Arc<Sheet>,
     },
     /// As many discs as the invocation counts, each one triangle.
@@ -42,30 +46,33 @@ pub enum Cover {
 }
 
 /// A sheet laid pixel for pixel on another of its size.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Laying {
     /// The one that is read, and the one that is changed.
+    #[serde(with = "super::wire::shared")]
     pub sheets: [Arc<Sheet>; 2],
     /// How they mix. [`Blend::Alpha`] leaves nothing of the second.
     pub blend: Blend,
 }
 
 /// A shader run over arrays.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Computing {
     /// The shader. Its count is not 0.
     pub call: Invocation,
     /// The sheets that it samples.
+    #[serde(with = "super::wire::shared")]
     pub reads: Vec<Arc<Sheet>>,
 }
 
 /// A program, with all that it reads.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Invocation {
     /// What runs.
+    #[serde(with = "super::wire::shared")]
     pub program: Arc<Program>,
     /// The piece's time: whole seconds, and the rest in parts of 2³².
     pub clock: [u32; 2],
@@ -84,15 +91,16 @@ pub struct Invocation {
 }
 
 /// A texture or an array that a shader is given.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Resource {
     /// A picture, or else a transparent one.
     Picture(Option<Picture>),
     /// An array.
-    Array(Arc<Array>),
+    Array(#[serde(with = "super::wire::shared")] Arc<Array>),
 }
 
 /// Numbers that a backend keeps from frame to frame. The `Arc` that holds it tells it from any other.
+#[derive(Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Array {
     /// What it holds until a shader changes that. There is at least one word.
@@ -103,6 +111,7 @@ pub struct Array {
 ///
 /// Its own bindings are in group 0, or 2 for a material: the uniform block, a clamping and a repeating sampler, the
 /// textures behind `canvas()` and `previous()`, and then its slots.
+#[derive(Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Program {
     /// The source.
@@ -117,11 +126,12 @@ pub struct Program {
     /// of the one before, so the first may go on beyond the sheet's right and bottom.
     pub blurs: bool,
     /// Where a backend says how it fared.
+    #[serde(with = "super::wire::verdict")]
     pub verdict: Arc<Verdict>,
 }
 
 /// What kind of binding a [`Resource`] has.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Slot {
     /// A texture.
     Picture,

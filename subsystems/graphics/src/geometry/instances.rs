@@ -4,6 +4,7 @@ use std::ops::{Deref, DerefMut};
 
 use bytemuck::{Pod, Zeroable};
 use glam::{Quat, Vec3};
+use serde::{Deserialize, Serialize};
 
 use super::{Collection, Mesh};
 use crate::{Color, Drawable, Scene, Spatial};
@@ -23,7 +24,7 @@ pub struct Instances {
 }
 
 /// One copy of a mesh: scaled, then turned, then moved. With a NaN in it, it is not drawn.
-#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable, Serialize, Deserialize)]
 #[repr(C)]
 pub struct Instance {
     /// How it is turned.

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec3, Vec4, vec2};
+use serde::{Deserialize, Serialize};
 use triveni_kakshya::data::{Data, DataError, Modality, Role};
 
 use super::{Instance, Material};
@@ -33,7 +34,7 @@ pub struct Mesh {
 }
 
 /// A corner of a [`Mesh`]'s triangles.
-#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable, Serialize, Deserialize)]
 #[repr(C)]
 #[non_exhaustive]
 pub struct Vertex {

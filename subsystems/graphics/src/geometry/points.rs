@@ -4,13 +4,14 @@ use std::ops::{Deref, DerefMut};
 
 use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
+use serde::{Deserialize, Serialize};
 
 use super::Collection;
 use crate::frame::{Body, Joining};
 use crate::{Color, Drawable, Scene, Spatial};
 
 /// A disc that faces the viewer. With a NaN in its place or size, it is not drawn.
-#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable, Serialize, Deserialize)]
 #[repr(C)]
 #[non_exhaustive]
 pub struct Point {

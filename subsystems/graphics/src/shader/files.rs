@@ -83,6 +83,12 @@ impl Shader {
 }
 
 impl ShaderFiles {
+    /// The files that [`look`](Self::look) has read.
+    pub fn paths(&self) -> Vec<PathBuf> {
+        let watched = self.watched.lock().unwrap_or_else(PoisonError::into_inner);
+        watched.iter().map(|file| file.path.clone()).collect()
+    }
+
     /// Reads every file. One that has changed is loaded once it is the same on two looks in a row,
     /// so that a file which is half written, or gone for a moment, is not judged.
     pub fn look(&self, runtime: &Arc<Runtime>) {

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 use rustc_hash::FxHashMap;
 use triveni_vruta::{Address, DomainContext, LogLevel, log};
@@ -28,6 +29,7 @@ pub struct Desk {
 /// Shows the controls an event.
 pub(crate) fn deliver(input: &DomainContext, switchboard: &Switchboard, event: &Event) {
     match event {
+        _ if !switchboard.has_own_controls.load(Relaxed) => {}
         Event::Control(event) => obey(input, &event.0),
         Event::Midi(event) => input.local(|desk: &mut Desk| desk.hear_midi(input, event)),
         Event::Osc(osc) if Some(osc.port) == switchboard.controls.setup.port => {

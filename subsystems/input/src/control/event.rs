@@ -9,7 +9,7 @@ use super::{ControlValue, Preset};
 use crate::backlog::Pressure;
 
 /// What a piece asks of its host.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum ControlRequest {
     /// [Read](Preset::read) this file, and hand it over as [`ControlEvent::preset`].
     Load(PathBuf),

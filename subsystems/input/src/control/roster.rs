@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use serde::{Deserialize, Serialize};
 use triveni_nodes::Param;
 use triveni_vruta::{Address, AppendList, SwapCell};
 
@@ -13,7 +14,7 @@ use crate::Switchboard;
 pub const MOST_CONTROLS: usize = 4096;
 
 /// A control as it stands, for a host to show or to keep.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct ControlInfo {
     /// Its name.

@@ -27,7 +27,7 @@ impl Setup {
 }
 
 /// A value that cannot be given to a control.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, thiserror::Error, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum ControlError {
     /// The piece has made no control of this name.

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::backlog::Pressure;
 
 /// What a piece asks of its host. `device` is the name that the piece gave.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum HidRequest {
     /// Attach this device whenever it is there.
@@ -25,7 +25,7 @@ pub enum HidRequest {
 }
 
 /// Something for a device to take or to answer.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum HidOrder {
     /// An output report.
     Output(HidReport),

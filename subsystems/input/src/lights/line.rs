@@ -4,6 +4,8 @@ use std::fmt;
 use std::net::{IpAddr, Ipv4Addr};
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use crate::osc::Endpoint;
 use crate::switchboard::MAX_OPEN;
 
@@ -12,7 +14,7 @@ const ART_NET_PORT: u16 = 6454;
 const SACN_PORT: u16 = 5568;
 
 /// How a universe's packets travel.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum DmxRoute {
     /// Art-Net, to one node.
     ArtNet(Endpoint),
@@ -25,7 +27,7 @@ pub enum DmxRoute {
 }
 
 /// One universe and its route.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct DmxLine {
     /// How it travels.
     pub route: DmxRoute,
@@ -34,16 +36,35 @@ pub struct DmxLine {
 }
 
 /// A universe's levels at one instant.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct DmxFrame {
     /// Where they go.
     pub line: Arc<DmxLine>,
     /// Channel 1 comes first.
+    #[serde(with = "levels")]
     pub levels: Arc<[u8; CHANNELS]>,
     /// For sACN: from 0 to 200.
     pub priority: u8,
     /// For sACN: the name that receivers show.
     pub source: Arc<str>,
+}
+
+/// serde has no arrays this long.
+mod levels {
+    use serde::de::Error;
+
+    use super::{Arc, CHANNELS, Deserialize, Serialize};
+
+    type Levels = Arc<[u8; CHANNELS]>;
+
+    pub fn serialize<S: serde::Serializer>(levels: &Levels, to: S) -> Result<S::Ok, S::Error> {
+        levels.as_slice().serialize(to)
+    }
+
+    pub fn deserialize<'a, D: serde::Deserializer<'a>>(from: D) -> Result<Levels, D::Error> {
+        let levels = Arc::<[u8]>::deserialize(from)?;
+        levels.try_into().map_err(|_| D::Error::custom("a universe has 512 channels"))
+    }
 }
 
 /// Why a piece cannot have a universe.

@@ -5,6 +5,8 @@ mod line;
 mod sampler;
 mod universe;
 
+use serde::{Deserialize, Serialize};
+
 pub use line::{DmxFrame, DmxLine, DmxRoute, LightsError};
 pub use universe::Universe;
 
@@ -19,7 +21,7 @@ pub mod prelude {
 }
 
 /// What a piece asks of its host.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum LightsRequest {
     /// Get ready to send this universe.

@@ -60,7 +60,7 @@ impl MidiEvent {
 }
 
 /// A port, as a piece asks for it.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum MidiPort {
     /// Another program's or a device's, with this in its name, in any letter case.
     Matching(Arc<str>),
@@ -89,7 +89,7 @@ impl fmt::Display for MidiPort {
 }
 
 /// What a piece asks of its host.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum MidiRequest {
     /// Read every input that matches, now or later, and hand each message over once, as an

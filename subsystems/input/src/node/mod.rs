@@ -17,7 +17,7 @@ use triveni_vruta::{Span, ms};
 use crate::{Event, Switchboard};
 use mapping::Mapping;
 use tap::Tap;
-pub use tap::Travel;
+pub use tap::{Travel, carry, readings};
 
 /// How long a signal takes over each step unless told otherwise, so that it makes no zipper noise.
 const DEFAULT_SMOOTHING_MS: f64 = 20.0;

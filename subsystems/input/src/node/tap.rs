@@ -167,12 +167,25 @@ fn with_reading<R>(
 }
 
 fn change(input: &DomainContext, tap: &Tap, value: f32) {
-    let key = &tap.key;
+    if value.is_finite() {
+        tap.shown.store(value.to_bits(), Relaxed);
+    }
+    carry(input, &tap.key, value);
+}
+
+/// The last value of each source that has given one.
+pub fn readings(input: &DomainContext) -> Vec<(Arc<str>, f32)> {
+    input.local(|Readings { by_key, .. }| {
+        by_key.iter().filter_map(|(key, reading)| Some((key.clone(), reading.value?))).collect()
+    })
+}
+
+/// Gives a source a value, whether or not the piece has asked for that source yet.
+pub fn carry(input: &DomainContext, key: &Arc<str>, value: f32) {
     with_reading(input, key, |reading, joined| {
         if !value.is_finite() || reading.value.replace(value) == Some(value) {
             return;
         }
-        tap.shown.store(value.to_bits(), Relaxed);
         let before = if reading.burst.0 == input.sample() { reading.burst.1 } else { 0 };
         reading.burst = (input.sample(), before.saturating_add(1));
         if before < CHANGES_PER_SAMPLE {

@@ -12,7 +12,7 @@ use super::{Endpoint, OscMessage, pressure};
 use crate::backlog::Pressure;
 
 /// What a piece asks of its host.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum OscRequest {
     /// Listen here, and hand what comes over as [`Event::Osc`](crate::Event::Osc).
@@ -89,7 +89,7 @@ pub enum OscTransport {
 }
 
 /// What goes out as one packet.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum OscPacket {
     /// A message by itself.
     Message(OscMessage),
@@ -110,6 +110,21 @@ impl OscTag {
     pub fn heard_at(&self, now: Instant) -> Instant {
         let before = now.checked_sub(Duration::from_secs(1)).unwrap_or(now);
         self.runtime.heard().time_until(self.sample, before).map_or(now, |wait| before + wait)
+    }
+}
+
+/// Only the sample passes from one engine to another, whose clocks are the same.
+impl Serialize for OscTag {
+    fn serialize<S: serde::Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        self.sample.serialize(to)
+    }
+}
+
+impl<'a> Deserialize<'a> for OscTag {
+    fn deserialize<D: serde::Deserializer<'a>>(from: D) -> Result<Self, D::Error> {
+        let no_engine = || serde::de::Error::custom("a time tag needs an engine");
+        let sample = u64::deserialize(from)?;
+        Ok(Self { runtime: Runtime::try_current().ok_or_else(no_engine)?, sample })
     }
 }
 

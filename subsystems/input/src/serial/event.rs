@@ -9,7 +9,7 @@ use crate::MidiMessage;
 use crate::backlog::Pressure;
 
 /// The state of a port's DTR wire while it is open.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Dtr {
     /// As the Arduino IDE has it. A board with USB of its own, such as a Leonardo or a Pico, sends
     /// nothing without it. An Uno restarts, and ignores what is written for about two seconds.
@@ -19,7 +19,7 @@ pub enum Dtr {
 }
 
 /// What a piece asks of its host. `port` is the name that the piece gave.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum SerialRequest {
     /// Attach this port whenever it is there.
@@ -53,7 +53,7 @@ pub enum SerialRequest {
 }
 
 /// Something to write, which goes out whole or not at all.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum SerialOrder {
     /// Bytes, with their framing.
     Bytes(Vec<u8>),

@@ -1,5 +1,7 @@
 //! Cutting a stream of bytes into lines or frames, and the reverse.
 
+use serde::{Deserialize, Serialize};
+
 use super::{SerialData, SerialLine};
 
 const LONGEST_LINE: usize = 4096;
@@ -11,7 +13,7 @@ const SLIP_ESCAPED_END: u8 = 0xdc;
 const SLIP_ESCAPED_ESCAPE: u8 = 0xdd;
 
 /// How a port's bytes are cut up.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Framing {
     /// Lines of UTF-8 text, ended by `\n`, `\r` or both.
     Lines,

@@ -12,6 +12,8 @@ pub trait Desktop {
     type Glass: Glass;
 
     fn open(&mut self, pane: &Pane) -> Result<(), PictureError>;
+    /// Gives an open window another title, or a piece of another size. Its own size stays.
+    fn amend(&mut self, _: &Pane) {}
     fn close(&mut self, window: u32);
     /// Its real pixels now. There may be none.
     fn size(&self, window: u32) -> UVec2;

@@ -88,9 +88,15 @@ impl<D: Desktop> Presenter<D> {
             self.desktop.close(view.pane.number);
         }
         for pane in &frame.windows {
-            if self.views.iter().all(|view| view.pane.number != pane.number) {
+            let Some(view) = self.views.iter_mut().find(|it| it.pane.number == pane.number) else {
                 self.desktop.open(pane)?;
                 self.views.push(View::new(pane.clone(), self.fps, Instant::now()));
+                continue;
+            };
+            // A new version of a live-coded piece has taken the window over.
+            let old = std::mem::replace(&mut view.pane, pane.clone());
+            if (&old.title, old.sheet.size) != (&pane.title, pane.sheet.size) {
+                self.desktop.amend(pane);
             }
         }
         Ok(())

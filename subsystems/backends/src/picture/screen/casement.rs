@@ -104,6 +104,11 @@ impl Casement {
         is_stirred
     }
 
+    pub fn amend(&mut self, pane: &Pane) {
+        self.native.set_title(&pane.title);
+        self.translator.piece = pane.sheet.size.as_vec2();
+    }
+
     pub fn hide(&mut self) {
         self.status.set_size(UVec2::ZERO);
         self.pointer_moved = None;

@@ -62,6 +62,7 @@ pub enum Ending {
 enum Errand {
     Open(Pane, Reply<Arc<Status>>),
     Surface(u32, Reply<wgpu::Surface<'static>>),
+    Amend(Pane),
     Close(u32),
     Tell(u32, WindowEvent),
     Warn(String),
@@ -154,6 +155,12 @@ impl ApplicationHandler<Errand> for Screen<'_> {
         match errand {
             Errand::Open(pane, reply) => _ = reply.send(self.open(events, &pane)),
             Errand::Surface(number, reply) => _ = reply.send(self.surface(number)),
+            Errand::Amend(pane) => {
+                self.windows
+                    .iter_mut()
+                    .filter(|it| it.number == pane.number)
+                    .for_each(|it| it.amend(&pane));
+            }
             Errand::Close(number) => {
                 self.panel.closed(number);
                 self.windows.extract_if(.., |it| it.number == number).for_each(|mut it| it.hide());

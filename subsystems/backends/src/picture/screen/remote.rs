@@ -64,6 +64,10 @@ impl Desktop for Remote {
         Ok(())
     }
 
+    fn amend(&mut self, pane: &Pane) {
+        let _ = self.errands.send_event(Errand::Amend(pane.clone()));
+    }
+
     fn close(&mut self, window: u32) {
         self.windows.remove(&window);
         let _ = self.errands.send_event(Errand::Close(window));

@@ -11,7 +11,7 @@ const NOTCH: f64 = 40.0;
 
 /// One window's side of it.
 pub struct Translator {
-    piece: Vec2,
+    pub piece: Vec2,
     pixels: Vec2,
     scale_factor: f64,
     /// In real pixels, since a button's event does not say, and the window may be resized meanwhile.

@@ -1,0 +1,70 @@
+//! Noticing that a sketch, or something that it uses, has been saved.
+//!
+//! It looks at the files by name, so it does not matter how an editor saves them, or on what kind of disk.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::thread::sleep;
+use std::time::{Duration, SystemTime};
+
+const LOOK_EVERY: Duration = Duration::from_millis(20);
+/// The files of other crates are many, and are looked at once in this many looks.
+const LOOKS_PER_ROUND: u32 = 15;
+
+/// When a file was changed, and its length, if it is there.
+type Stamp = Option<(SystemTime, u64)>;
+
+pub struct Watch {
+    /// For each, whether it is the sketch's own, and how it was when the last build began.
+    files: BTreeMap<PathBuf, (bool, Stamp)>,
+    began: SystemTime,
+}
+
+fn stamp(path: &Path) -> Stamp {
+    let metadata = path.metadata().ok()?;
+    Some((metadata.modified().ok()?, metadata.len()))
+}
+
+impl Watch {
+    pub fn new(files: impl IntoIterator<Item = PathBuf>) -> Self {
+        let mut watch = Self { files: BTreeMap::new(), began: SystemTime::now() };
+        watch.add(files, true);
+        watch
+    }
+
+    /// Call it as a build begins. What is saved during the build then counts as a change.
+    pub fn begin(&mut self) {
+        self.began = SystemTime::now();
+        self.files.iter_mut().for_each(|(path, (_, seen))| *seen = stamp(path));
+    }
+
+    pub fn add(&mut self, files: impl IntoIterator<Item = PathBuf>, is_own: bool) {
+        let during = self.began..SystemTime::now();
+        for path in files {
+            let seen = stamp(&path).filter(|(changed, _)| !during.contains(changed));
+            self.files.entry(path).or_insert((is_own, seen)).0 |= is_own;
+        }
+    }
+
+    /// Waits until a file, other than these, has changed and has then stood still for one look.
+    pub fn wait(&self, ignored: &[PathBuf]) {
+        let is_ignored = |path: &PathBuf| {
+            ignored.iter().any(|it| same_file::is_same_file(it, path).unwrap_or(false))
+        };
+        let watched: Vec<_> = self.files.iter().filter(|(path, _)| !is_ignored(path)).collect();
+        for look in (0..LOOKS_PER_ROUND).cycle() {
+            sleep(LOOK_EVERY);
+            let mut due = watched.iter().filter(|(_, (is_own, _))| *is_own || look == 0);
+            let Some((path, _)) = due.find(|(path, (_, seen))| stamp(path) != *seen) else {
+                continue;
+            };
+            let mut last = stamp(path);
+            loop {
+                sleep(LOOK_EVERY);
+                if std::mem::replace(&mut last, stamp(path)) == last {
+                    return;
+                }
+            }
+        }
+    }
+}
