@@ -7,7 +7,10 @@ use std::process::Command;
 use crate::*;
 
 pub fn headless(name: &str) -> Command {
-    let mut command = example(name);
+    without_devices(example(name))
+}
+
+pub fn without_devices(mut command: Command) -> Command {
     command
         .env("ALSA_CONFIG_PATH", "/dev/null")
         .env("JACK_DEFAULT_SERVER", "triveni-none")

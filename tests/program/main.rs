@@ -9,6 +9,8 @@ mod films;
 mod flags;
 mod headless;
 mod lights;
+mod live;
+mod new;
 mod osc;
 mod pictures;
 mod play;

@@ -5,6 +5,7 @@
 mod common;
 mod devices;
 mod gamepad;
+mod live;
 mod midi;
 mod osc;
 mod panel;
