@@ -45,7 +45,7 @@ fn compose() -> Result<()> {
                 }
             }
             glow = 0.93 * glow + peaks.drain().sum::<f32>();
-            window.background(Color::hsl(0.7, 0.4, 0.05 + glow));
+            window.background(Color::hsl(0.7, 0.4, 0.05 + 0.15 * glow));
             for (module, centre) in &places {
                 window.rect(*centre, size).fill(module.layer());
             }

@@ -53,7 +53,10 @@ fn a_module_describes_itself_without_being_started() {
     let list = |all: &[ValueInfo]| {
         Vec::from_iter(all.iter().map(|it| format!("{}: {}", it.name, it.kind)))
     };
-    assert_eq!(list(&info.settings), ["fault: String", "gain: f32", "offset: f32"]);
+    assert_eq!(
+        list(&info.settings),
+        ["fault: String", "gain: f32", "tells_first_beat: bool", "offset: f32"]
+    );
     assert_eq!(list(&info.inlets), ["strike: f32", "array: Vec<f32>", "ask: String"]);
     assert_eq!(list(&info.outlets), ["said: (u64, String)", "sorted: Vec<f32>"]);
     assert_eq!(info.layer_input.map(|size| size.to_array()), Some([40, 20]));
@@ -155,6 +158,21 @@ fn one_that_is_loaded_later_by_a_job_is_on_the_pieces_clock_and_tempo() {
 }
 
 #[test]
+fn its_first_wait_is_at_the_pieces_tempo_even_if_a_job_loaded_it() {
+    let mut engine = start(mono(), || {
+        set_tempo(30.0);
+        spawn(AUDIO, async {
+            secs(1.0).await;
+            let options = options().setting("tells_first_beat", true);
+            let module = background(|| Module::load_with(library("probe_module"), options)).await;
+            say!("{:?}", module.unwrap().outlet::<(u64, String)>("said").unwrap().next().await);
+        });
+    });
+    step(&mut engine, 150_000);
+    assert_eq!(log(&mut engine), "Some((144064, \"a beat\"))\n");
+}
+
+#[test]
 fn its_state_is_saved_and_restored_at_loading_and_while_it_runs() {
     let mut engine = start(mono(), || ());
     let mut first = load(&mut engine, options());
@@ -211,7 +229,7 @@ fn what_is_no_module_of_this_version_is_refused_with_the_cause_and_nothing_is_le
         (
             probe(),
             options().setting("gian", 1.0f32),
-            "no setting \"gian\"; it has fault, gain, offset",
+            "no setting \"gian\"; it has fault, gain, tells",
         ),
         (
             probe(),

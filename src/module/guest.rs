@@ -156,9 +156,8 @@ impl Guest {
                 Vec::new()
             }
             Call::Standing => {
-                let input = &mut lock(&self.events).0;
-                let readings = input.domain().enter(relay::readings);
-                let (tempo, controls) = (input.domain().tempo(), self.monitor.controls());
+                let readings = lock(&self.events).0.domain().enter(relay::readings);
+                let (tempo, controls) = (runtime.lodging().tempo(), self.monitor.controls());
                 let has_musical_waits = runtime.lodging().has_musical_waits();
                 encode(&Standing { tempo, has_musical_waits, controls, readings })
             }

@@ -35,6 +35,8 @@ pub struct Lodger {
     pub(super) channels: usize,
     /// The next sample that it will render.
     pub(super) position: AtomicU64,
+    /// What it sent before this sample was never heard.
+    arrives_at: u64,
     /// The sample from which it is no longer heard, and sends nothing.
     pub(super) retires_at: AtomicU64,
     pub is_paused: AtomicBool,
@@ -82,7 +84,7 @@ impl Order {
             settings: Header::of(&adjust(settings).start(start.sample())),
             start,
             inputs: 0,
-            tempo: TempoMap::new(config.rate),
+            tempo: host.lodging().tempo(),
             chosen: Vec::new(),
             kept: Vec::new(),
             readings: Vec::new(),
@@ -94,6 +96,11 @@ impl Order {
 pub fn earliest(host: &Runtime) -> u64 {
     let lead = if host.is_live() { LEAD_SECONDS * f64::from(host.config().rate) } else { 0.0 };
     host.heard().rendered() + lead as u64
+}
+
+/// Whether it is now too late to start something on `sample`.
+pub fn is_missed(host: &Runtime, sample: u64) -> bool {
+    sample < earliest(host).midpoint(host.heard().rendered())
 }
 
 impl Lodger {
@@ -122,6 +129,7 @@ impl Lodger {
             channels: config.channels.into(),
             composed,
             position: (config.start - config.start % config.quantum as u64).into(),
+            arrives_at: 0,
             retires_at: u64::MAX.into(),
             is_paused: false.into(),
             outlets: Inlets::default(),
@@ -133,14 +141,15 @@ impl Lodger {
     }
 
     /// Takes it in for good, and renders in silence whatever its `compose` has made it late for.
-    pub fn move_in(self, news: News) -> Arc<Self> {
+    pub fn move_in(mut self, news: News) -> Arc<Self> {
         self.take_news(news);
         // A piece that is slower than real time would never catch up.
         let (began, patience) = (std::time::Instant::now(), std::time::Duration::from_secs(10));
         let step = 4 * self.runtime.config().quantum as u64;
-        while self.position() + step <= earliest(&self.runtime) && began.elapsed() < patience {
+        while is_missed(&self.runtime, self.position() + step) && began.elapsed() < patience {
             self.skip_to(self.position() + step);
         }
+        self.arrives_at = self.position();
         if self.runtime.journal().state() == Journaling::Writing {
             let text = format_args!(
                 "{}a log does not hold what happens inside a module, so the replay may differ",
@@ -221,7 +230,7 @@ impl Lodger {
         self.retires_at.load(Relaxed)
     }
 
-    /// In the host's input domain, once it has retired: releases what it has left sounding elsewhere.
+    /// In the host's input domain, once it has a sample to retire on: releases what it has left sounding elsewhere.
     pub fn move_out(&self) {
         let (relay, tally) = &mut *lock(&self.books);
         let ended = tally.ended();
@@ -241,7 +250,7 @@ impl Lodger {
         self.runtime.lodging().recount(std::mem::replace(tally, news.tally), news.tally);
         let Some(switchboard) = self.runtime.service::<Switchboard>() else { return };
         for (request, sample) in news.requests {
-            if sample.is_none_or(|sample| sample < self.retires_at()) {
+            if sample.is_none_or(|sample| (self.arrives_at..self.retires_at()).contains(&sample)) {
                 relay.pass(&switchboard, request, sample.map(|sample| self.time(sample)));
             }
         }

@@ -17,6 +17,14 @@ fn compose() -> Result<()> {
     let (said, strikes) = (outlet::<(u64, String)>("said"), keep("strikes", 0u32));
     let tell = move |text: String| said.send((now().samples(), text));
 
+    let first = tell.clone();
+    if setting("tells_first_beat", false) {
+        spawn(AUDIO, async move {
+            beats(1.0).await;
+            first("a beat".into());
+        });
+    }
+
     let (mut heights, counted) = (inlet::<f32>("strike"), strikes.clone());
     spawn(AUDIO, async move {
         while let Some(height) = heights.next().await {

@@ -124,6 +124,21 @@ fn controls_and_knobs_carry_on_a_changed_type_starts_afresh_and_a_bar_is_waited_
 }
 
 #[test]
+fn a_save_ends_a_pause_and_does_not_wait_for_a_beat_that_is_far_off() {
+    let (_turn, sketch) = (turn(), Sketch::new());
+    sketch.edit("440.0", &[("START", "panic!(\"not yet\");")]);
+    let run = Run::start(without_devices(sketch.command()), "--set level=0.5");
+    run.wait_for("stderr", "tried again when it is saved");
+    sketch.edit("440.0", &[("START", "set_tempo(0.01);")]);
+    run.wait_for("stdout", "level 0.5");
+    sketch.edit("550.0", &[("START", "EngineHandle::current().pause(); say!(\"paused\");")]);
+    run.wait_for("stdout", "paused");
+    run.wait_for("stdout", "550.0: ");
+    sketch.edit("660.0", &[("START", "set_tempo(300.0);")]);
+    plays(&run, "660.0");
+}
+
+#[test]
 fn a_saved_shader_is_reloaded_without_a_new_version() {
     let (_turn, sketch) = (turn(), Sketch::new());
     let shader =

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::context::DomainContext;
 use crate::mail::Address;
+use crate::raw::swap_cell::{Disposal, SwapCell};
 use crate::runtime::{Counts, Runtime};
 use crate::time::TempoMap;
 
@@ -15,6 +16,8 @@ use crate::time::TempoMap;
 pub struct Lodging {
     has_musical_waits: AtomicBool,
     quiet_from: AtomicU64,
+    /// Audio's, for threads that have none of their own.
+    tempo: SwapCell<TempoMap>,
     /// The sums over the engines inside it.
     counts: [AtomicU64; 5],
 }
@@ -38,10 +41,11 @@ impl Tally {
 }
 
 impl Lodging {
-    pub(crate) fn new() -> Self {
+    pub(crate) fn new(rate: u32) -> Self {
         Self {
             has_musical_waits: false.into(),
             quiet_from: u64::MAX.into(),
+            tempo: SwapCell::new(TempoMap::new(rate), Disposal::Anywhere),
             counts: Default::default(),
         }
     }
@@ -56,6 +60,15 @@ impl Lodging {
         if !self.has_musical_waits() {
             self.has_musical_waits.store(true, Relaxed);
         }
+    }
+
+    /// The tempo map, as audio has it.
+    pub fn tempo(&self) -> TempoMap {
+        TempoMap::clone(&self.tempo.load())
+    }
+
+    pub(crate) fn note_tempo(&self, map: &TempoMap) {
+        self.tempo.store(map.clone());
     }
 
     /// Drops what its domains log from `sample` on, when another engine has taken its place.
@@ -85,6 +98,7 @@ impl Lodging {
 impl Runtime {
     /// Gives every domain another engine's tempo map in place of its own.
     pub fn adopt_tempo(self: &Arc<Self>, map: &TempoMap) {
+        self.lodging().note_tempo(map);
         for (index, _) in self.ports() {
             let mut map = map.clone();
             Address::new(self.clone(), index).post_news_anyhow(move |here| {

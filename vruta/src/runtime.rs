@@ -101,7 +101,7 @@ impl Runtime {
             ports: Default::default(),
             services: AppendList::default(),
             log: Log::new(),
-            lodging: Lodging::new(),
+            lodging: Lodging::new(config.rate),
             journal: Journal::new(journaling),
             faults: Default::default(),
             late_wakes: AtomicU64::new(0),

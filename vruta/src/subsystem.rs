@@ -12,7 +12,7 @@ use crate::journal::{Call, Turn};
 use crate::mail::Address;
 use crate::raw::ambient;
 use crate::runtime::Runtime;
-use crate::time::{Clock, Instant, TempoMap};
+use crate::time::{Clock, Instant};
 
 /// Sole ownership of the tasks and nodes that carry one domain's tokens.
 ///
@@ -168,11 +168,6 @@ impl SubsystemHandle {
     /// Moves a new audio domain on to an instant in its first quantum, where `compose` is then to run.
     pub fn begin_at(&mut self, instant: Instant) {
         self.here.reach(instant);
-    }
-
-    /// Its tempo map.
-    pub fn tempo(&self) -> TempoMap {
-        self.here.tempo.borrow().clone()
     }
 
     /// The domain's number in a journal.

@@ -112,8 +112,6 @@ impl Module {
         let mut order = Order::new(&runtime, Instant::at(start), adjust);
         (order.inputs, order.kept) = (inputs, state.kept);
         order.chosen = options.settings.into_iter().collect::<Result<_, _>>()?;
-        let tempo = DomainContext::try_current(|here| here.tempo_after(None)).flatten();
-        order.tempo = tempo.unwrap_or(order.tempo);
 
         let name = path.file_stem().unwrap_or_default().to_string_lossy();
         let prefix = format!("in the module {:?}: ", options.label.as_deref().unwrap_or(&name));

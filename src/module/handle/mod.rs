@@ -84,6 +84,7 @@ impl Module {
             audio.edit(move |here| {
                 lodger
                     .upgrade()
+                    .filter(|it| it.retires_at() == u64::MAX)
                     .inspect(|it| it.tell(&Call::Inlet { value, sample: here.sample() }));
             });
         }))

@@ -60,7 +60,7 @@ where
 struct Cell<T: Send + Sync + 'static> {
     name: Box<str>,
     value: SharedCell<T>,
-    /// The bit of the domain that changed it last, or 0 if none has since it was marked.
+    /// The bits of the domains that have changed it since it was marked for them.
     changed_by: AtomicU32,
     has_complained: AtomicBool,
 }
@@ -85,7 +85,7 @@ impl<T: Clone + Send + Sync + 'static> Kept<T> {
 
     fn note_change(&self) {
         let domain = DomainContext::try_current(|here| here.address().domain());
-        self.0.changed_by.store(bit(domain.unwrap_or(INPUT)), SeqCst);
+        self.0.changed_by.fetch_or(bit(domain.unwrap_or(INPUT)), SeqCst);
     }
 }
 
@@ -154,7 +154,7 @@ impl Keeping {
             let is_wanted =
                 changed_by.is_none_or(|domains| cell.changed_by().load(SeqCst) & domains != 0);
             if is_wanted && marks {
-                cell.changed_by().store(0, SeqCst);
+                cell.changed_by().fetch_and(!changed_by.unwrap_or(u32::MAX), SeqCst);
             }
             is_wanted
         };

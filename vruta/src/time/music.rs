@@ -82,6 +82,7 @@ fn change(plan: impl FnOnce(&TempoMap, &DomainContext) -> Change + Send + 'stati
         let apply =
             move |here: &DomainContext| here.tempo.borrow_mut().apply(change, here.instant());
         apply(audio);
+        audio.runtime().lodging().note_tempo(&audio.tempo.borrow());
         audio.tell_others(apply);
     });
 }

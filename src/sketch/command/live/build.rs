@@ -55,12 +55,19 @@ struct Report {
 struct Diagnostic {
     level: String,
     rendered: Option<String>,
+    spans: Vec<Place>,
+}
+
+#[derive(Deserialize)]
+struct Place {
+    file_name: PathBuf,
 }
 
 pub struct Builder {
     source: PathBuf,
     package: PathBuf,
     workspace: PathBuf,
+    target: PathBuf,
     /// What tells Cargo which program to build.
     choice: Vec<OsString>,
     folder: PathBuf,
@@ -122,6 +129,7 @@ impl Builder {
             watch: Watch::new([source.clone()].into_iter().chain(manifests)),
             package: package.into(),
             workspace: metadata.workspace_root,
+            target: metadata.target_directory,
             choice: choice.into_iter().map(Into::into).collect(),
             folder,
             builds: 0,
@@ -160,7 +168,11 @@ impl Builder {
         let lines = output.stdout.split(|&byte| byte == b'\n');
         let (mut errors, mut lists, mut said) = (String::new(), self.files("d"), Vec::new());
         for report in lines.filter_map(|line| serde_json::from_slice::<Report>(line).ok()) {
-            if let Some(Diagnostic { level, rendered: Some(text) }) = report.message {
+            if let Some(Diagnostic { level, rendered: Some(text), spans }) = report.message {
+                // A crate that does not build lists no sources, but the error is in one of them.
+                let files = spans.into_iter().map(|place| self.workspace.join(place.file_name));
+                self.watch
+                    .add(files.filter(|file| !self.is_generated(file)).collect::<Vec<_>>(), false);
                 said.extend(text.bytes());
                 errors.extend(level.starts_with("error").then_some(text));
             } else if report.package_id.starts_with("path+") {
@@ -207,7 +219,15 @@ impl Builder {
             .lines()
             .filter(|line| !line.starts_with('#'))
             .filter_map(|line| line.strip_suffix(':'));
-        names.map(|name| self.workspace.join(name.replace("\\ ", " "))).collect()
+        names
+            .map(|name| self.workspace.join(name.replace("\\ ", " ")))
+            .filter(|file| !self.is_generated(file))
+            .collect()
+    }
+
+    /// Whether a build script wrote it. That happens during a build, and must not set off another.
+    fn is_generated(&self, file: &Path) -> bool {
+        file.strip_prefix(&self.target).is_ok_and(|rest| rest.iter().any(|part| part == "out"))
     }
 }
 

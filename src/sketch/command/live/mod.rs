@@ -31,7 +31,7 @@ pub fn run(file: &Path, is_release: bool, flags: &Flags) -> Result<()> {
             Ok(library) => break library,
             Err(_) if is_live => {
                 tell(LogLevel::Info, format_args!("{file:?} is built again when it is saved"));
-                builder.watch.wait(&[]);
+                builder.watch.wait(Vec::new);
             }
             Err(_) => return Err(format!("{file:?} could not be built").into()),
         }

@@ -1,6 +1,6 @@
 //! Handing a piece over from one version to the next, in audio and in input.
 //!
-//! Each domain does that as it reaches the swap's sample, with the kept values that it changed last.
+//! Each domain does that as it reaches the swap's sample, with the kept values that it has changed.
 //! So a counter in any of them neither skips nor repeats.
 
 use std::sync::Arc;
@@ -128,6 +128,13 @@ impl Desk {
         self.turn_over(here, here.sample());
         let coming = self.coming.iter().map(|(coming, ..)| coming);
         self.leaving.iter().chain(&self.playing).chain(coming).for_each(|it| it.step(here, None));
+        // Before the swap is heard, so that its releases go out ahead of the new version's first notes.
+        let rendered = here.runtime().heard().rendered();
+        self.leaving
+            .iter()
+            .chain(&self.playing)
+            .filter(|old| old.retires_at() < rendered)
+            .for_each(|old| old.move_out());
         self.leaving.take_if(|old| old.retires_at() < here.sample()).inspect(|old| old.move_out());
         self.follow_pause();
     }

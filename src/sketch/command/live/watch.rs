@@ -46,24 +46,20 @@ impl Watch {
         }
     }
 
-    /// Waits until a file, other than these, has changed and has then stood still for one look.
-    pub fn wait(&self, ignored: &[PathBuf]) {
-        let is_ignored = |path: &PathBuf| {
-            ignored.iter().any(|it| same_file::is_same_file(it, path).unwrap_or(false))
-        };
-        let watched: Vec<_> = self.files.iter().filter(|(path, _)| !is_ignored(path)).collect();
+    /// Waits until a file has changed, and has then stood still for one look. `ignored` is asked then
+    /// which files need no build.
+    pub fn wait(&mut self, ignored: impl Fn() -> Vec<PathBuf>) {
         for look in (0..LOOKS_PER_ROUND).cycle() {
             sleep(LOOK_EVERY);
-            let mut due = watched.iter().filter(|(_, (is_own, _))| *is_own || look == 0);
-            let Some((path, _)) = due.find(|(path, (_, seen))| stamp(path) != *seen) else {
+            let mut due = self.files.iter_mut().filter(|(_, (is_own, _))| *is_own || look == 0);
+            let Some((path, (_, seen))) = due.find(|(path, (_, seen))| stamp(path) != *seen) else {
                 continue;
             };
-            let mut last = stamp(path);
-            loop {
+            while std::mem::replace(seen, stamp(path)) != *seen {
                 sleep(LOOK_EVERY);
-                if std::mem::replace(&mut last, stamp(path)) == last {
-                    return;
-                }
+            }
+            if !ignored().iter().any(|it| same_file::is_same_file(it, path).unwrap_or(false)) {
+                return;
             }
         }
     }

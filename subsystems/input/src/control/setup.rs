@@ -86,6 +86,9 @@ impl Switchboard {
     /// Checks each first value against the controls that the piece has made so far. What does not fit
     /// in the preset is only warned of, since a file outlives changes to its piece.
     pub fn check_controls(&self) -> Result<(), ControlError> {
+        if !self.has_own_controls.load(std::sync::atomic::Ordering::Relaxed) {
+            return Ok(());
+        }
         let (setup, roster) = (&self.controls.setup, &self.controls);
         let kind_of = |name: &str| roster.find(name).map(|entry| entry.kind.clone());
         setup.values.iter().try_for_each(|(name, value)| {
