@@ -1,7 +1,7 @@
 //! Named values that can be set from outside the piece.
 //!
-//! The input domain's [`desk`] decides every change, and sends it to each domain's [`ledger`] as an
-//! edit. The [`roster`] holds what never changes, and a copy of the rest for hosts to look at.
+//! The input domain's `desk` decides every change, and sends it to each domain's `ledger` as an
+//! edit. The `roster` holds what never changes, and a copy of the rest for hosts to look at.
 
 mod binding;
 mod desk;
