@@ -217,7 +217,7 @@ fn a_pause_is_replayed_with_its_length() {
 
 #[test]
 fn live_input_is_replayed_if_it_was_asked_for_and_otherwise_the_difference_is_told() {
-    let compose = || pieces::compose("echo").unwrap().unwrap();
+    let compose = || pieces::compose("microphone").unwrap().unwrap();
     let live = perform(100, true, compose);
     let (sound, _, warnings) = replay(&live.log, live.sound.len(), compose);
     assert_same(&live.sound, &sound);

@@ -8,7 +8,7 @@ use triveni::prelude::*;
 pub fn compose(name: &str) -> Option<Result<()>> {
     match name {
         "tangle" => Some(tangle()),
-        "echo" => {
+        "microphone" => {
             (dc(Bus::input(0..1)) * 0.5).play();
             Some(Ok(()))
         }
