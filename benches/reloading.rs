@@ -32,12 +32,18 @@ impl Running {
         let count = |folder| {
             fs::read_dir(format!("{own}/{folder}")).map_or(f64::NAN, |it| it.count() as f64)
         };
+        // The search for a sound device has files open for a moment, twice a second.
+        let later = |folder| {
+            thread::sleep(Duration::from_millis(10));
+            count(folder)
+        };
+        let least = |folder| (0..20).map(|_| later(folder)).fold(f64::NAN, f64::min);
         let status = fs::read_to_string(format!("{own}/status")).unwrap_or_default();
         let resident =
             status.lines().find_map(|it| it.strip_prefix("VmRSS:")?.trim().strip_suffix(" kB"));
         [
-            count("task"),
-            count("fd"),
+            least("task"),
+            least("fd"),
             resident.map_or(f64::NAN, |it| it.parse::<f64>().unwrap() / 1024.0),
         ]
     }

@@ -70,10 +70,23 @@ unsafe extern "C" fn create<S: Sketch>(
     length: usize,
     reply: Sink,
 ) -> *mut c_void {
+    // SAFETY: the host's arguments are passed on.
+    unsafe { create_from(bytes, length, reply, S::NAME, S::compose) }
+}
+
+// None of the rest is generic or inlined, or the sketch's crate would compile it again at each save.
+#[inline(never)]
+unsafe fn create_from(
+    bytes: *const u8,
+    length: usize,
+    reply: Sink,
+    name: &str,
+    compose: fn() -> crate::Result<()>,
+) -> *mut c_void {
     // SAFETY: the host passes a slice, and a sink for this call.
     unsafe {
         let order = slice::from_raw_parts(bytes, length);
-        let Some((guest, bytes)) = guarded(|| Guest::create(order, S::NAME, S::compose)) else {
+        let Some((guest, bytes)) = guarded(|| Guest::create(order, name, compose)) else {
             return ptr::null_mut();
         };
         reply.give(&bytes);
@@ -81,6 +94,7 @@ unsafe extern "C" fn create<S: Sketch>(
     }
 }
 
+#[inline(never)]
 unsafe extern "C" fn process(
     guest: *mut c_void,
     input: *const f32,
@@ -96,6 +110,7 @@ unsafe extern "C" fn process(
     guarded(|| guest.process(input, output)).unwrap_or(false)
 }
 
+#[inline(never)]
 unsafe extern "C" fn call(guest: *mut c_void, bytes: *const u8, length: usize, reply: Sink) {
     // SAFETY: the host passes a living instance, a slice, and a sink for this call.
     unsafe {
@@ -104,6 +119,7 @@ unsafe extern "C" fn call(guest: *mut c_void, bytes: *const u8, length: usize, r
     }
 }
 
+#[inline(never)]
 unsafe extern "C" fn destroy(guest: *mut c_void) {
     // SAFETY: it came from `create`, and the host makes no other call with it, now or later.
     guarded(|| drop(unsafe { Box::from_raw(guest.cast::<Guest>()) }));

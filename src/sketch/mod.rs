@@ -112,8 +112,14 @@ impl<'a> Piece<'a> {
 
 /// A sketch's `main`.
 pub fn run<R: Composed>(compose: impl FnOnce() -> R) -> ExitCode {
+    run_boxed(Box::new(|| compose().into_result()))
+}
+
+/// Not generic, so that a sketch's own crate has little to compile.
+#[inline(never)]
+fn run_boxed(compose: Box<dyn FnOnce() -> Result<()> + '_>) -> ExitCode {
     exit_code(|| match flags::read()? {
-        Some(flags) => Piece::new(&flags, || compose().into_result()).perform(),
+        Some(flags) => Piece::new(&flags, compose).perform(),
         None => Ok(()),
     })
 }

@@ -80,9 +80,10 @@ triveni = {triveni}
 # For types of your own in `keep`, and in a module's ports.
 serde = {{ version = "1", features = ["derive"] }}
 
-# A debug build that is quick to make, and fast enough to play.
+# A debug build that is quick to make, and fast enough to play: only the engine is optimised. If the
+# sketch itself computes much, as in a node of its own, raise this to 1. Reloading is then slower.
 [profile.dev]
-opt-level = 1
+opt-level = 0
 debug = false
 
 [profile.dev.package."*"]

@@ -12,7 +12,7 @@ use serde::Deserialize;
 use triveni_vruta::LogLevel;
 
 use super::watch::Watch;
-use super::wrapper::{FOLDER, INNER, MARK, SOURCE};
+use super::wrapper::{Compilation, FOLDER, INHERITED, INNER, MARK, SOURCE};
 use crate::Result;
 use crate::module::Library;
 use crate::sketch::console::tell;
@@ -72,6 +72,7 @@ pub struct Builder {
     choice: Vec<OsString>,
     folder: PathBuf,
     builds: u64,
+    last: Option<Compilation>,
     pub watch: Watch,
 }
 
@@ -126,7 +127,8 @@ impl Builder {
             metadata.target_directory.join("triveni-live").join(std::process::id().to_string());
         let manifests = [package, &metadata.workspace_root].map(|it| it.join("Cargo.toml"));
         Ok(Self {
-            watch: Watch::new([source.clone()].into_iter().chain(manifests)),
+            watch: Watch::new(source.clone(), manifests),
+            last: None,
             package: package.into(),
             workspace: metadata.workspace_root,
             target: metadata.target_directory,
@@ -143,7 +145,9 @@ impl Builder {
             tell(LogLevel::Error, &cause);
             cause
         };
-        self.watch.begin();
+        if !self.watch.begin() {
+            self.last = None;
+        }
         let built = self
             .compile(shows_progress)
             .map_err(|cause| complain(format!("cannot build the sketch: {cause}")));
@@ -155,18 +159,27 @@ impl Builder {
 
     fn compile(&mut self, shows_progress: bool) -> std::io::Result<Result<(), String>> {
         fs::create_dir_all(&self.folder)?;
+        // Cargo takes a fifth of a reload to find that nothing else has changed. It does report errors.
+        if let Some(warnings) = self.last.as_ref().and_then(Compilation::repeat) {
+            self.watch_own();
+            let _ = std::io::stderr().write_all(&warnings);
+            return Ok(Ok(()));
+        }
+        let inherited: Vec<_> =
+            env::vars_os().filter_map(|(name, _)| name.into_string().ok()).collect();
         let output = cargo(&self.package)
             .args(["rustc", "--message-format=json"])
             .args(&self.choice)
             .args(["--", "--cfg", MARK])
             .env(INNER, env::var_os("RUSTC_WRAPPER").unwrap_or_default())
             .env("RUSTC_WRAPPER", wrapper()?)
+            .env(INHERITED, inherited.join("="))
             .env(SOURCE, &self.source)
             .env(FOLDER, &self.folder)
             .stderr(if shows_progress { Stdio::inherit() } else { Stdio::piped() })
             .output()?;
         let lines = output.stdout.split(|&byte| byte == b'\n');
-        let (mut errors, mut lists, mut said) = (String::new(), self.files("d"), Vec::new());
+        let (mut errors, mut said) = (String::new(), Vec::new());
         for report in lines.filter_map(|line| serde_json::from_slice::<Report>(line).ok()) {
             if let Some(Diagnostic { level, rendered: Some(text), spans }) = report.message {
                 // A crate that does not build lists no sources, but the error is in one of them.
@@ -181,7 +194,8 @@ impl Builder {
                 lists_of.for_each(|list| self.watch.add(self.sources(&list), false));
             }
         }
-        lists.drain(..).for_each(|list| self.watch.add(self.sources(&list), true));
+        self.watch_own();
+        self.last = Compilation::noted(&self.folder);
         let has_failed = !output.status.success();
         if has_failed && errors.is_empty() {
             said.extend(&output.stderr);
@@ -189,6 +203,10 @@ impl Builder {
         }
         let _ = std::io::stderr().write_all(&said);
         Ok(if has_failed { Err(errors) } else { Ok(()) })
+    }
+
+    fn watch_own(&mut self) {
+        self.files("d").iter().for_each(|list| self.watch.add(self.sources(list), true));
     }
 
     fn load(&mut self) -> Result<Library, String> {

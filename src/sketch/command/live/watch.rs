@@ -18,6 +18,7 @@ pub struct Watch {
     /// For each, whether it is the sketch's own, and how it was when the last build began.
     files: BTreeMap<PathBuf, (bool, Stamp)>,
     began: SystemTime,
+    has_other_news: bool,
 }
 
 fn stamp(path: &Path) -> Stamp {
@@ -26,16 +27,22 @@ fn stamp(path: &Path) -> Stamp {
 }
 
 impl Watch {
-    pub fn new(files: impl IntoIterator<Item = PathBuf>) -> Self {
-        let mut watch = Self { files: BTreeMap::new(), began: SystemTime::now() };
-        watch.add(files, true);
+    pub fn new(sketch: PathBuf, manifests: [PathBuf; 2]) -> Self {
+        let mut watch =
+            Self { files: BTreeMap::new(), began: SystemTime::now(), has_other_news: false };
+        watch.add([sketch], true);
+        watch.add(manifests, false);
         watch
     }
 
-    /// Call it as a build begins. What is saved during the build then counts as a change.
-    pub fn begin(&mut self) {
+    /// Call it as a build begins. What is saved during the build then counts as a change. It says
+    /// whether all that has changed since the last one is the sketch's own.
+    pub fn begin(&mut self) -> bool {
         self.began = SystemTime::now();
-        self.files.iter_mut().for_each(|(path, (_, seen))| *seen = stamp(path));
+        for (path, (is_own, seen)) in &mut self.files {
+            self.has_other_news |= std::mem::replace(seen, stamp(path)) != *seen && !*is_own;
+        }
+        !std::mem::take(&mut self.has_other_news)
     }
 
     pub fn add(&mut self, files: impl IntoIterator<Item = PathBuf>, is_own: bool) {
@@ -52,9 +59,11 @@ impl Watch {
         for look in (0..LOOKS_PER_ROUND).cycle() {
             sleep(LOOK_EVERY);
             let mut due = self.files.iter_mut().filter(|(_, (is_own, _))| *is_own || look == 0);
-            let Some((path, (_, seen))) = due.find(|(path, (_, seen))| stamp(path) != *seen) else {
+            let Some((path, (is_own, seen))) = due.find(|(path, (_, seen))| stamp(path) != *seen)
+            else {
                 continue;
             };
+            self.has_other_news |= !*is_own;
             while std::mem::replace(seen, stamp(path)) != *seen {
                 sleep(LOOK_EVERY);
             }
