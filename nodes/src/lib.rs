@@ -19,6 +19,8 @@ mod units;
 
 pub use lanes::InstructionSet;
 pub use prelude::*;
+#[doc(hidden)]
+pub use routing::patch;
 
 /// All that a composer uses.
 pub mod prelude {

@@ -38,7 +38,7 @@ pub use hooks::{Hook, after_cycle, before_cycle};
 pub use journal::{Call, Journal, Journaling, SharedCell, Turn, observe};
 pub use lodging::{Lodging, Tally};
 pub use log::{LogLevel, LogLine, log};
-pub use mail::{Address, Postmark, slots, transaction};
+pub use mail::{Address, DomainCell, Postmark, slots, transaction};
 pub use random::{RandomRange, Stream, random};
 pub use raw::append_list::AppendList;
 pub use raw::lender::Lender;

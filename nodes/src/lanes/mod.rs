@@ -69,7 +69,7 @@ pub fn start(
 pub fn replace(home: &DomainContext, signal: &Signal, source: &Source, over: Span, stream: Stream) {
     let buses: Arc<[_]> =
         (0..source.channels()).map(|_| Source::bus(home.address().clone())).collect();
-    let route = Route { to: Destination::Buses(buses.clone(), Writing::Mix), place: None };
+    let route = Route { to: Destination::Buses(buses.clone(), Writing::Mix), ..Route::SILENT };
     let seconds = over.samples(home, 0.0) / f64::from(home.runtime().config().rate);
     let (ticks, shortest) = {
         let graph = home.graph();

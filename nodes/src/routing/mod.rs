@@ -3,6 +3,7 @@
 mod buffer;
 mod bus;
 mod group;
+pub mod patch;
 mod routed;
 mod voices;
 

@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering::Release;
 
 use super::node::{Body, Node, NodeId};
 use super::source::{Edge, Shared};
-use super::{EndQuery, Graph, Lanes, NEVER, NodeState};
+use super::{EndQuery, Graph, Lanes, NEVER, NodeState, Source};
 use crate::faults::Fault;
 use crate::time::Clock;
 
@@ -25,6 +25,15 @@ impl Graph {
             Body::Awaited => self.end_now(id, self.tick_of(sample)),
             Body::Group(_) => self.stop_subtree(id, 0, sample),
             _ => {}
+        }
+    }
+
+    /// Ends a voice on `sample`, with no fade.
+    pub fn cut(&mut self, voice: &Source, sample: u64) {
+        let id = self.find(&voice.0);
+        if matches!(self.nodes[id].body, Body::Voice { .. }) {
+            self.set_apart(id);
+            self.set_end(id, self.tick_of(sample));
         }
     }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::node::NodeId;
+use super::node::{Body, NodeId};
 use super::source::Kind;
 use super::{Graph, Source};
 use crate::mail::Address;
@@ -54,13 +54,15 @@ pub struct Route {
     pub to: Destination,
     /// Where it stands, unless that is last in the root group.
     pub place: Option<(Side, Source)>,
+    /// Has it start with no fade, on this sample of the open quantum, which may have passed.
+    pub sharp_from: Option<u64>,
 }
 
 impl Route {
     /// To nowhere.
-    pub const SILENT: Self = Self { to: Destination::Nowhere, place: None };
+    pub const SILENT: Self = Self { to: Destination::Nowhere, place: None, sharp_from: None };
     /// To the output.
-    pub const HEARD: Self = Self { to: Destination::Output, place: None };
+    pub const HEARD: Self = Self { to: Destination::Output, place: None, sharp_from: None };
 
     /// Whether all that it names is in the domain at `address`.
     pub fn is_within(&self, address: &Address) -> bool {
@@ -114,6 +116,16 @@ impl Graph {
             self.nodes[output].inputs.push(self.mono);
         }
         hardware
+    }
+
+    /// Sends a voice elsewhere, for the whole of the open quantum and from then on.
+    pub fn redirect(&mut self, voice: &Source, to: &Destination) {
+        let id = self.find(&voice.0);
+        if matches!(self.nodes[id].body, Body::Voice { .. }) {
+            self.disconnect(id);
+            self.connect(id, to);
+            self.unwire();
+        }
     }
 
     /// Gives a voice its outlets, to the first stage of each of its buses.

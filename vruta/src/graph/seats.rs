@@ -48,6 +48,7 @@ impl Graph {
         make: impl FnOnce() -> B,
         load: impl FnOnce(&mut B, usize),
     ) {
+        let sample = voice.route.sharp_from.map_or(sample, |from| from.clamp(self.start, sample));
         let id = self.find(&voice.source.0);
         let is_new = match self.nodes[id].body {
             Body::Awaited => true,
@@ -81,8 +82,9 @@ impl Graph {
         // Taking the place of a sound would click, but there is none on a bus that is new.
         let node = &self.nodes[id];
         let is_old = |bus: NodeId| self.nodes[bus].stage().is_some_and(|bus| bus.made_at < tick);
-        let cuts_in =
-            node.writing == Writing::Replace && node.outlets.iter().any(|to| is_old(to.bus));
+        let cuts_in = node.writing == Writing::Replace
+            && voice.route.sharp_from.is_none()
+            && node.outlets.iter().any(|to| is_old(to.bus));
         let fade_in = if cuts_in { self.fade_ticks() } else { voice.fade_in };
 
         let node = &mut self.nodes[id];

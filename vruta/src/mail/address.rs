@@ -104,7 +104,7 @@ impl Address {
 
     /// Like [`edit`](Self::edit), for a destructor: it never waits, and may overtake earlier edits.
     #[inline]
-    pub(crate) fn tidy(&self, edit: impl FnOnce(&DomainContext) + Send + 'static) {
+    pub fn tidy(&self, edit: impl FnOnce(&DomainContext) + Send + 'static) {
         ambient::with_domain(|here| match here {
             Some(here) if self.is_open_to(here) => edit(here),
             _ if ambient::with_outbox(|it| it.is_some()) => self.post(self.caller_instant(), edit),

@@ -57,6 +57,22 @@ struct Heap {
     tlsf: rlsf::Tlsf<'static, u32, u32, 28, 32>,
     /// Returned blocks that were taken off the shared list and are not yet freed.
     returned: *mut Returned,
+    /// The bytes asked for by the blocks that are not yet freed.
+    used: usize,
+}
+
+impl Heap {
+    fn allocate(&mut self, layout: Layout) -> Option<NonNull<u8>> {
+        self.tlsf.allocate(layout).inspect(|_| self.used += layout.size())
+    }
+
+    /// # Safety
+    /// `block` was allocated here with `layout`, and the caller gives it up.
+    unsafe fn free(&mut self, block: NonNull<u8>, layout: Layout) {
+        self.used -= layout.size();
+        // SAFETY: as the caller promises.
+        unsafe { self.tlsf.deallocate(block, layout.align()) };
+    }
 }
 
 /// What a block holds while it travels home. [`padded`] makes room for it.
@@ -135,7 +151,7 @@ impl Arena {
         let layout = Layout::from_size_align(size.max(PAGE), PAGE).ok()?;
         // SAFETY: the layout is not empty.
         let start = NonNull::new(unsafe { System.alloc(layout) })?;
-        let mut heap = Heap { tlsf: rlsf::Tlsf::new(), returned: ptr::null_mut() };
+        let mut heap = Heap { tlsf: rlsf::Tlsf::new(), returned: ptr::null_mut(), used: 0 };
         // SAFETY: the memory is this heap's alone, for ever.
         unsafe {
             heap.tlsf.insert_free_block_ptr(NonNull::slice_from_raw_parts(start, layout.size()))
@@ -167,7 +183,7 @@ impl Arena {
                     heap.returned = self.returns.take();
                 }
                 let Some((block, layout)) = pop(&mut heap.returned) else { return };
-                heap.tlsf.deallocate(block, layout.align());
+                heap.free(block, layout);
             }
         }
     }
@@ -177,9 +193,9 @@ impl Arena {
     unsafe fn allocate(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller has the heap to itself; no borrow of it outlives a statement.
         unsafe {
-            let block = (*self.heap.get()).tlsf.allocate(layout).or_else(|| {
+            let block = (*self.heap.get()).allocate(layout).or_else(|| {
                 self.free_returns(usize::MAX);
-                (*self.heap.get()).tlsf.allocate(layout)
+                (*self.heap.get()).allocate(layout)
             });
             let fall_back = || {
                 self.fallbacks.fetch_add(1, Relaxed);
@@ -239,9 +255,7 @@ unsafe impl GlobalAlloc for RealTimeAllocator {
         unsafe {
             match (home_of(block), SERVING.get()) {
                 (Some(home), Some(serving)) if ptr::eq(home, serving) => {
-                    (*home.heap.get())
-                        .tlsf
-                        .deallocate(NonNull::new_unchecked(block), layout.align());
+                    (*home.heap.get()).free(NonNull::new_unchecked(block), layout);
                 }
                 (Some(home), _) => home.returns.push(block, layout),
                 (None, Some(_)) => SYSTEM_RETURNS.push(block, layout),
@@ -330,6 +344,13 @@ impl Pool {
     /// How many times the pool was too full, and the system allocator was called instead.
     pub fn fallbacks(&self) -> u64 {
         self.0.fallbacks.load(Relaxed)
+    }
+
+    /// How many bytes are free and in use in the pool that this thread is served from, if there is one.
+    pub fn free_and_used() -> Option<(usize, usize)> {
+        // SAFETY: this thread is serving from the arena.
+        let used = |arena: &Arena| unsafe { (*arena.heap.get()).used };
+        SERVING.get().map(|arena| (arena.size - used(arena), used(arena)))
     }
 
     /// Frees the system blocks that real-time threads have let go. Any ordinary allocation does this
