@@ -12,6 +12,7 @@ mod moments;
 mod named;
 mod patterns;
 mod pitch;
+mod resources;
 
 pub use capture::Length;
 pub use named::TaskNames;
@@ -36,4 +37,5 @@ pub mod prelude {
     pub use crate::pitch::{
         Arp, Chord, Key, Note, NoteError, Scale, arpeggio, db, midi, note, to_db,
     };
+    pub use crate::resources::{Resource, ResourceError, ResourceNotice, ResourceState, Resources};
 }
