@@ -14,10 +14,12 @@ import tempfile
 from pathlib import Path
 
 from peers import chuck, csound, scsynth
-from peers.voices import BLOCK, CHANNELS
+from peers.packets import osc, write_score
+from peers.voices import BLOCK, CHANNELS, SINES
 
 RUNS = 5
-WORKLOADS = ["sines", "subtractive", "modal", "grains", "tasks", "fm", "samples", "clean_samples", "plucks", "shapes"]
+WORKLOADS = ["sines", "served_sines", "subtractive", "modal", "grains", "tasks", "fm", "samples", "clean_samples",
+             "plucks", "shapes"]
 IN_FUNDSP = ["sines", "subtractive", "fm"]
 # How many decibels a twin's level may be off: little, unless the engines' filters differ in gain.
 LEVELS_WITHIN = {"subtractive": 12, "modal": 7, "plucks": 4, "shapes": 3}
@@ -41,12 +43,24 @@ def level(wav):
     return 10 * math.log10(sum(x * x for x in samples) / len(samples) + 1e-30)
 
 
+def piece(built, workload, scratch):
+    """The start of Triveni's command."""
+    if workload != "served_sines":
+        return [built / workload]
+    messages = []
+    for node, (hz,) in enumerate(SINES, 1):
+        messages += [osc("/synth/new", "methcla:plugins/sine", node, 0, 1, [hz, 0.001]),
+                     osc("/synth/map/output", node, 0, 0, 1), osc("/synth/activate", node)]
+    write_score(scratch / "served.osc", [(0, message) for message in messages])
+    return [built.parent / "triveni", "serve", "--score", scratch / "served.osc"]
+
+
 def commands(built, workload, seconds, scratch):
     """Each engine's command, or None if it has no such workload."""
     wav = {name: scratch / f"{name}.wav" for name in ["Triveni", "scsynth", "Csound", "fundsp", "ChucK"]}
     return wav, {
-        "Triveni": [built / workload, "--render", wav["Triveni"], "--seconds", seconds, "--seed", 1, "--strict",
-                    "--channels", CHANNELS.get(workload, 1), "--block", BLOCK],
+        "Triveni": [*piece(built, workload, scratch), "--render", wav["Triveni"], "--seconds", seconds, "--seed", 1,
+                    "--strict", "--channels", CHANNELS.get(workload, 1), "--block", BLOCK],
         "scsynth": scsynth.command(workload, seconds, scratch, wav["scsynth"]),
         "Csound": csound.command(workload, seconds, scratch, wav["Csound"]),
         "fundsp": [built / "fundsp", workload, seconds, wav["fundsp"]] if workload in IN_FUNDSP else None,

@@ -117,6 +117,8 @@ impl Engine {
         audio.domain().provide(Arc::new(settings.instruction_set));
         let names = audio.domain().enter(|_| TaskNames::default());
         audio.domain().provide(Arc::new(names));
+        let heard = audio.monitor().clone();
+        audio.domain().provide(heard);
         audio.domain().provide(Arc::<Mooring>::default());
         audio.domain().provide(Arc::<Lodgers>::default());
         let crew = Crew::new(runtime.clone());

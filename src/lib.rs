@@ -58,6 +58,8 @@ pub mod prelude {
     pub use triveni_kakshya::prelude::*;
     pub use triveni_kriya::prelude::*;
     pub use triveni_nodes::prelude::*;
+    #[cfg(feature = "osc")]
+    pub use triveni_server::prelude::*;
     pub use triveni_vruta::graph::NodeState;
     pub use triveni_vruta::{AUDIO, Domain, GRAPHICS, INPUT};
     pub use triveni_vruta::{EngineHandle, random, say, transaction};
@@ -170,6 +172,8 @@ mod manual {
     struct Midi;
     #[doc = include_str!("../docs/osc.md")]
     struct Osc;
+    #[doc = include_str!("../docs/server.md")]
+    struct Server;
     #[doc = include_str!("../docs/sensors.md")]
     struct Sensors;
     #[doc = include_str!("../docs/lights.md")]

@@ -1,6 +1,7 @@
 """The workloads as scores for SuperCollider's server, each in its fastest ordinary idiom."""
 import struct
 
+from .packets import osc, write_score
 from .voices import *
 
 # The rates of a unit: control and audio.
@@ -42,23 +43,6 @@ class SynthDef:
             out += text(name) + struct.pack(">biih", rate, len(wires), outputs, special)
             out += b"".join(struct.pack(">ii", *w) for w in wires) + bytes([rate] * outputs)
         return out + struct.pack(">h", 0)
-
-
-def osc(address, *args):
-    def pad(b):
-        return b + b"\0" * (-len(b) % 4)
-
-    tags, body = ",", b""
-    for a in args:
-        if isinstance(a, bytes):
-            tags, body = tags + "b", body + struct.pack(">i", len(a)) + pad(a)
-        elif isinstance(a, str):
-            tags, body = tags + "s", body + pad(a.encode() + b"\0")
-        elif isinstance(a, int):
-            tags, body = tags + "i", body + struct.pack(">i", a)
-        else:
-            tags, body = tags + "f", body + struct.pack(">f", a)
-    return pad(address.encode() + b"\0") + pad(tags.encode() + b"\0") + body
 
 
 def at_start(voices):
@@ -138,7 +122,7 @@ def shapes(_):
 
 
 WORKLOADS = {w.__name__: w for w in (sines, subtractive, modal, fm, samples, plucks, shapes)}
-WORKLOADS |= {"grains": cloud, "clean_samples": samples}
+WORKLOADS |= {"grains": cloud, "clean_samples": samples, "served_sines": sines}
 
 
 def command(workload, seconds, folder, wav):
@@ -153,9 +137,6 @@ def command(workload, seconds, folder, wav):
             controls = [x for k, v in enumerate(values) for x in (k, float(v))]
             score.append((time, osc("/s_new", f"v{number}", -1, 0, 0, *controls)))
     score.append((seconds, osc("/c_set", 0, 0)))
-    with open(folder / "score.osc", "wb") as f:
-        for time, message in score:
-            bundle = b"#bundle\0" + struct.pack(">Qi", round(time * 2**32), len(message)) + message
-            f.write(struct.pack(">i", len(bundle)) + bundle)
+    write_score(folder / "score.osc", score)
     return ["scsynth", "-N", folder / "score.osc", "_", wav, RATE, "WAV", "float", "-z", BLOCK,
             "-i", 0, "-o", CHANNELS.get(workload, 1), "-n", 4096, "-m", 65536, "-D", 0, "-V", -1]

@@ -3,6 +3,8 @@
 mod live;
 mod monitor;
 mod new;
+#[cfg(feature = "osc")]
+mod serve;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -46,6 +48,17 @@ enum Command {
         #[command(flatten)]
         flags: Box<Flags>,
     },
+    /// Be a synthesis server, for clients that speak Methcla's OSC protocol to the port of --osc, or
+    /// for a score
+    #[cfg(feature = "osc")]
+    #[command(allow_negative_numbers = true, args_override_self = true)]
+    #[command(mut_arg("osc", |flag| flag.help("Take clients' commands here, over UDP and TCP; on loopback unless an address is given")))]
+    Serve {
+        #[command(flatten)]
+        service: serve::Service,
+        #[command(flatten)]
+        flags: Box<Flags>,
+    },
     /// List the sound devices, MIDI ports, HID devices and serial ports
     Devices,
     /// Print what arrives from MIDI, HID, serial or OSC, with times. With no flags, from every MIDI
@@ -63,6 +76,8 @@ pub fn run() -> ExitCode {
         Some(Command::New(project)) => new::make(&project),
         Some(Command::Live { file, release, flags }) => live::run(&file, release, &flags),
         Some(Command::Play { file, flags }) => play(&file, *flags),
+        #[cfg(feature = "osc")]
+        Some(Command::Serve { service, flags }) => serve::run(service, *flags),
         Some(Command::Devices) => listing::print(),
         Some(Command::Monitor(sources)) => monitor::watch(&sources),
         None => Ok(()),
@@ -77,25 +92,24 @@ pub fn printable(text: &str) -> String {
         .collect()
 }
 
-fn play(file: &Path, mut flags: Flags) -> Result<()> {
+/// Refuses to write over the file that is being played, or to make a picture of a sound.
+fn check_targets(file: &Path, flags: &Flags) -> Result<(), BadFlag> {
     let is_source = |path: &&PathBuf| same_file::is_same_file(path, file).unwrap_or(false);
     if let Some(path) = flags.targets().chain(&flags.stats).chain(&flags.log_input).find(is_source)
     {
-        return Err(
-            BadFlag(format!("cannot write {path:?}: it is the file that is being played")).into()
-        );
+        return Err(BadFlag(format!("cannot write {path:?}: it is the file that is being played")));
     }
     let is_picture = |path: &&PathBuf| {
         let extension = path.extension().unwrap_or_default();
         ["png", "mp4", "webm"].iter().any(|kind| extension.eq_ignore_ascii_case(kind))
     };
-    if let Some(path) = flags.targets().find(is_picture) {
-        return Err(BadFlag(format!(
-            "cannot {} to {path:?}: a sound file has no picture",
-            flags.verb()
-        ))
-        .into());
-    }
+    flags.targets().find(is_picture).map_or(Ok(()), |path| {
+        Err(BadFlag(format!("cannot {} to {path:?}: a sound file has no picture", flags.verb())))
+    })
+}
+
+fn play(file: &Path, mut flags: Flags) -> Result<()> {
+    check_targets(file, &flags)?;
     let sound = Sound::load(file)?;
     sound.warning().into_iter().for_each(|warning| tell(LogLevel::Warning, warning));
     if sound.frames() == 0 {

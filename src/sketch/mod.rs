@@ -15,6 +15,7 @@ mod targets;
 #[cfg_attr(not(feature = "picture"), path = "no_understudy.rs")]
 mod understudy;
 
+use std::cell::Cell;
 use std::hash::{BuildHasher, RandomState};
 use std::process::ExitCode;
 
@@ -50,6 +51,8 @@ struct Piece<'a> {
     /// The channels that it would like, if `--channels` does not say.
     channels: Option<u16>,
     protects: bool,
+    /// Where `compose` leaves the length of what is written out, which a render does not cut.
+    written_seconds: Option<&'a Cell<f64>>,
     compose: Box<dyn FnOnce() -> Result<()> + 'a>,
 }
 
@@ -57,7 +60,14 @@ impl<'a> Piece<'a> {
     fn new(flags: &'a Flags, compose: impl FnOnce() -> Result<()> + 'a) -> Self {
         // 32 bits are plenty, and are easy to type again.
         let seed = flags.seed.unwrap_or_else(|| RandomState::new().hash_one(0) >> 32);
-        Self { flags, seed, channels: None, protects: true, compose: Box::new(compose) }
+        Self {
+            flags,
+            seed,
+            channels: None,
+            protects: true,
+            written_seconds: None,
+            compose: Box::new(compose),
+        }
     }
 
     fn perform(self) -> Result<()> {

@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::BufReader;
-use std::net::UdpSocket;
+use std::net::{TcpListener, UdpSocket};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command};
 use std::time::{Duration, Instant};
@@ -114,8 +114,11 @@ pub fn tool(program: &str, args: &[&str]) -> String {
     String::from_utf8_lossy(&output.stdout).into()
 }
 
+/// A port of loopback that is free for both UDP and TCP.
 pub fn free_port() -> u16 {
-    UdpSocket::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port()
+    let for_udp = || UdpSocket::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
+    let is_free = |&port: &u16| TcpListener::bind(("127.0.0.1", port)).is_ok();
+    eventually(|| Some(for_udp()).filter(is_free)).unwrap()
 }
 
 /// A WAV file's format, and its first channel.

@@ -12,12 +12,16 @@ mod lights;
 mod live;
 mod new;
 mod osc;
+#[cfg(feature = "osc")]
+#[path = "../common/packets.rs"]
+mod packets;
 mod pictures;
 mod play;
 mod recording;
 mod renders;
 mod replay;
 mod serial;
+mod serve;
 mod shaders;
 mod stretches;
 mod videos;

@@ -10,6 +10,7 @@ mod midi;
 mod osc;
 mod panel;
 mod replay;
+mod server;
 mod shaders;
 mod videos;
 mod windows;

@@ -1,18 +1,11 @@
 //! Against liblo's `oscsend` and `oscdump`, on loopback.
 #![cfg(feature = "osc")]
 
-use std::net::TcpListener;
-
 use crate::*;
-
-fn port_free_for_both() -> u16 {
-    let is_free = |&port: &u16| TcpListener::bind(("127.0.0.1", port)).is_ok();
-    eventually(|| Some(free_port()).filter(is_free)).unwrap()
-}
 
 #[test]
 fn every_type_that_oscsend_has_arrives_over_udp_and_tcp() {
-    let (mut command, port) = (example("osc-printer"), port_free_for_both());
+    let (mut command, port) = (example("osc-printer"), free_port());
     command.env("PORT", port.to_string());
     let run = Run::start(command, "--stats stats.json");
     run.wait_for("stderr", "(UDP and TCP)");
@@ -31,7 +24,7 @@ fn every_type_that_oscsend_has_arrives_over_udp_and_tcp() {
 #[test]
 fn oscdump_reads_messages_and_bundles_over_udp_and_both_framings() {
     for (piece, transport) in [("osc-udp", "udp"), ("osc-tcp", "tcp"), ("osc-slip", "tcp")] {
-        let port = port_free_for_both();
+        let port = free_port();
         let dump = Run::start(Command::new("oscdump"), &format!("-L osc.{transport}://:{port}"));
         let mut command = example(piece);
         command.env("TO", format!("127.0.0.1:{port}"));

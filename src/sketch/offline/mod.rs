@@ -1,5 +1,6 @@
 //! Rendering to files, as fast as the machine can, with no device.
 
+use std::cell::Cell;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
@@ -20,7 +21,8 @@ use crate::others::WAITING_FRAMES;
 use crate::{Engine, Outgoing, Result, Settings};
 
 const DEFAULT_BLOCK: u32 = 1024;
-/// Without `--seconds`, a piece that does not end by itself is cut this long after `--from`.
+/// Without `--seconds`, a piece that does not end by itself is cut this long after `--from`, or
+/// after the end of its score.
 const DEFAULT_SECONDS: f64 = 60.0;
 /// This often the progress bar moves, and files are made whole in case the run is killed.
 const REFRESH: Duration = Duration::from_millis(250);
@@ -47,7 +49,7 @@ struct Render<'a> {
 }
 
 pub fn render(piece: Piece<'_>, log: Option<InputLog>) -> Result<()> {
-    let (flags, seed) = (piece.flags, piece.seed);
+    let (flags, seed, written) = (piece.flags, piece.seed, piece.written_seconds);
     let Settings { config, .. } = piece.settings();
     let channels = config.channels;
     let from = flags.from.unwrap_or(0.0);
@@ -69,6 +71,8 @@ pub fn render(piece: Piece<'_>, log: Option<InputLog>) -> Result<()> {
         // Nothing is heard, so a page fault costs nothing but time, and touching the pool costs more.
         None => piece.compose(|settings| Settings { touch_pool: false, ..settings })?.0,
     };
+    let written = written.filter(|_| flags.seconds.is_none()).map_or(0.0, Cell::get);
+    let end = end + ((written - from).max(0.0) * f64::from(config.rate)).round() as u64;
     let stop = guard::start(&engine.monitor().0.runtime)?;
     let (block, bar, tally) = (Vec::new(), ProgressBar::hidden(), Tally::default());
     let mut render = Render {

@@ -7,7 +7,7 @@ use crate::control::{ControlEvent, ControlRequest};
 use crate::hid::{HidEvent, HidRequest};
 use crate::lights::LightsRequest;
 use crate::midi::{MidiEvent, MidiRequest};
-use crate::osc::{OscEvent, OscRequest};
+use crate::osc::{OscBytes, OscEvent, OscRequest};
 use crate::serial::{SerialEvent, SerialRequest};
 use crate::{Connection, DeviceEvent, WindowEvent};
 
@@ -41,6 +41,8 @@ pub enum Event {
     /// The messages of one OSC bundle. Each is heard as an [`Event::Osc`], all in one cycle, so no
     /// quantum or frame comes between them.
     OscBundle(Vec<OscEvent>),
+    /// From the port of an OSC server.
+    OscBytes(OscBytes),
 }
 
 /// Something that the piece needs its host to do, since the engine opens nothing itself.
@@ -73,7 +75,7 @@ impl Event {
             Self::Osc(event) => event.pressure(),
             Self::Hid(event) => event.pressure(),
             Self::Serial(event) => event.pressure(),
-            Self::OscBundle(_) => Pressure::Plain,
+            Self::OscBundle(_) | Self::OscBytes(_) => Pressure::Plain,
         }
     }
 
@@ -87,6 +89,7 @@ impl Event {
             Self::Hid(event) => event.weight(),
             Self::Serial(event) => event.weight(),
             Self::OscBundle(events) => events.iter().map(|it| size_of_val(it) + it.weight()).sum(),
+            Self::OscBytes(packet) => packet.bytes.len(),
         }
     }
 }

@@ -47,7 +47,7 @@ impl Relay {
         match &request {
             Request::Midi(MidiRequest::Send(port, message)) => self.note(port, message),
             Request::Midi(MidiRequest::OpenInput(_) | MidiRequest::OpenOutput(_))
-            | Request::Osc(OscRequest::Listen(_) | OscRequest::Connect(_))
+            | Request::Osc(OscRequest::Listen(_) | OscRequest::Serve(_) | OscRequest::Connect(_))
             | Request::Hid(HidRequest::Open { .. })
             | Request::Lights(LightsRequest::Open(_))
             | Request::Serial(

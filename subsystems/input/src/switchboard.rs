@@ -77,8 +77,9 @@ impl Switchboard {
         self.queue.dropped.load(Relaxed)
     }
 
+    #[doc(hidden)]
     #[track_caller]
-    pub(crate) fn current(what: &str) -> Arc<Self> {
+    pub fn current(what: &str) -> Arc<Self> {
         match Runtime::current(what).service() {
             Some(switchboard) => switchboard,
             None => panic!("{what} was used after its engine was dropped"),

@@ -18,14 +18,31 @@ const MAX_ARGUMENTS: usize = 16_384;
 pub struct BadPacket(pub(super) String);
 
 /// A message and the time that it is meant for, or what was wrong.
-pub type Decoded = Result<(TimeTag, OscMessage), BadPacket>;
+pub type Decoded<T = TimeTag> = Result<(T, OscMessage), BadPacket>;
 
 /// Gives each message in a packet, in order. None is for an earlier time than the bundle around it.
 pub fn decode(packet: &[u8], each: &mut impl FnMut(Decoded)) {
-    decode_nested(packet, TimeTag::IMMEDIATE, 0, each);
+    decode_timed(packet, TimeTag::IMMEDIATE, &mut |outer, tag| Ok(outer.later(tag)), each);
 }
 
-fn decode_nested(packet: &[u8], outer: TimeTag, depth: usize, each: &mut impl FnMut(Decoded)) {
+/// The same with times of any kind. `time` gives a bundle's from the time around it and its own tag, or
+/// the reason to skip it.
+pub fn decode_timed<T: Copy>(
+    packet: &[u8],
+    outer: T,
+    time: &mut impl FnMut(T, TimeTag) -> Result<T, String>,
+    each: &mut impl FnMut(Decoded<T>),
+) {
+    decode_nested(packet, outer, 0, time, each);
+}
+
+fn decode_nested<T: Copy>(
+    packet: &[u8],
+    outer: T,
+    depth: usize,
+    time: &mut impl FnMut(T, TimeTag) -> Result<T, String>,
+    each: &mut impl FnMut(Decoded<T>),
+) {
     let Some(bundle) = packet.strip_prefix(b"#bundle\0") else {
         return each(decode_message(packet).map(|message| (outer, message)));
     };
@@ -34,13 +51,16 @@ fn decode_nested(packet: &[u8], outer: TimeTag, depth: usize, each: &mut impl Fn
     }
     let cut_short = || Err(BadPacket("a bundle is cut short".into()));
     let Some((tag, mut elements)) = bundle.split_first_chunk() else { return each(cut_short()) };
-    let tag = outer.later(TimeTag(u64::from_be_bytes(*tag)));
+    let inner = match time(outer, TimeTag(u64::from_be_bytes(*tag))) {
+        Ok(inner) => inner,
+        Err(cause) => return each(Err(BadPacket(cause))),
+    };
     while !elements.is_empty() {
         let split = elements
             .split_first_chunk()
             .and_then(|(size, body)| body.split_at_checked(u32::from_be_bytes(*size) as usize));
         let Some((element, rest)) = split else { return each(cut_short()) };
-        decode_nested(element, tag, depth + 1, each);
+        decode_nested(element, inner, depth + 1, time, each);
         elements = rest;
     }
 }

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use triveni_input::osc::{OscEvent, OscPeer};
+use triveni_input::osc::{OscBytes, OscEvent, OscPeer};
 use triveni_input::{Event, Feeder};
 use triveni_vruta::LogLevel;
 
@@ -28,26 +28,32 @@ pub struct EngineInbox {
     feeder: Feeder,
     /// Shared, so that a sender who connects anew for each bad packet is still named only once.
     complainer: Arc<Mutex<Feeder>>,
+    keeps_packets_whole: bool,
 }
 
 impl EngineInbox {
     /// For one port.
     pub fn new(feeder: Feeder) -> Self {
-        Self { complainer: Arc::new(feeder.clone().into()), feeder }
+        Self { complainer: Arc::new(feeder.clone().into()), feeder, keeps_packets_whole: false }
+    }
+
+    /// For the port of a server, which reads packets and their times for itself.
+    pub fn of_server(feeder: Feeder) -> Self {
+        Self { keeps_packets_whole: true, ..Self::new(feeder) }
     }
 }
 
 impl Inbox for EngineInbox {
     fn take(&self, packet: &[u8], from: &Arc<OscPeer>, now: Moment) {
-        let port = match **from {
-            OscPeer::Udp { local, .. } | OscPeer::Tcp { local, .. } => local.port(),
-            OscPeer::Remote(_) => 0,
-        };
+        if self.keeps_packets_whole {
+            let packet = OscBytes { from: from.clone(), bytes: packet.into() };
+            return self.feeder.happened(Event::OscBytes(packet), now.instant);
+        }
         let mut timed = Vec::new();
         decode(packet, &mut |decoded| match decoded {
             Ok((tag, message)) => {
                 let message = message.sent_by(from.clone());
-                timed.push((tag.instant(now), OscEvent { port, message }));
+                timed.push((tag.instant(now), OscEvent { port: from.port(), message }));
             }
             Err(cause) => self.skip(&cause, from),
         });

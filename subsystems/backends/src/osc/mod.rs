@@ -9,7 +9,7 @@ mod ports;
 mod sockets;
 mod time_tag;
 
-pub use decode::{BadPacket, Decoded, decode};
+pub use decode::{BadPacket, Decoded, decode, decode_timed};
 pub use encode::{encode, encode_bundle};
 pub use framing::{Deframer, Framing};
 pub use inbox::{EngineInbox, Inbox};

@@ -21,7 +21,8 @@ const MOST_COMPLAINTS: usize = 32;
 /// The sockets that a live piece has open.
 pub struct OscPorts {
     feeder: Feeder,
-    servers: HashMap<SocketAddr, Server>,
+    /// Each with whether it keeps packets whole.
+    servers: HashMap<SocketAddr, (Server, bool)>,
     clients: HashMap<OscRemote, Client>,
     said: HashSet<String>,
 }
@@ -32,14 +33,17 @@ impl OscPorts {
         Self { feeder, servers: HashMap::new(), clients: HashMap::new(), said: HashSet::new() }
     }
 
-    fn listen(&mut self, address: SocketAddr) -> Result<(), String> {
+    fn listen(&mut self, address: SocketAddr, is_whole: bool) -> Result<(), String> {
         let covers = |open: &SocketAddr| {
             open.port() == address.port() && (*open == address || open.ip().is_unspecified())
         };
-        if self.servers.keys().any(covers) {
-            return Ok(());
+        if let Some((_, (_, was_whole))) = self.servers.iter().find(|(open, _)| covers(open)) {
+            let clash =
+                || format!("a server needs {address} to itself; give other OSC another port");
+            return if *was_whole == is_whole { Ok(()) } else { Err(clash()) };
         }
-        let inbox = EngineInbox::new(self.feeder.clone());
+        let inbox = if is_whole { EngineInbox::of_server } else { EngineInbox::new };
+        let inbox = inbox(self.feeder.clone());
         let server = Server::open(address, inbox).map_err(|cause| {
             let remedy = match cause.kind() {
                 ErrorKind::AddrNotAvailable => "give an address that this machine has",
@@ -51,7 +55,7 @@ impl OscPorts {
         let transports = if server.has_tcp() { "UDP and TCP" } else { "UDP" };
         let text = format_args!("listening for OSC on {address} ({transports})");
         self.feeder.say(LogLevel::Info, text);
-        self.servers.insert(address, server);
+        self.servers.insert(address, (server, is_whole));
         Ok(())
     }
 
@@ -67,7 +71,7 @@ impl OscPorts {
     fn send(&mut self, to: &OscPeer, packet: &OscPacket) {
         let sent = bytes_of(packet).map(|bytes| match to {
             OscPeer::Udp { local, .. } | OscPeer::Tcp { local, .. } => {
-                self.servers.get(local).ok_or(Unsent::Gone)?.send(bytes, to)
+                self.servers.get(local).ok_or(Unsent::Gone)?.0.send(bytes, to)
             }
             OscPeer::Remote(remote) => self.clients.get(remote).ok_or(Unsent::Gone)?.send(bytes),
         });
@@ -98,7 +102,8 @@ fn bytes_of(packet: &OscPacket) -> Result<Vec<u8>, BadPacket> {
 impl Ports for OscPorts {
     fn serve(&mut self, request: &Request) -> Result<(), String> {
         match request {
-            Request::Osc(OscRequest::Listen(address)) => self.listen(*address)?,
+            Request::Osc(OscRequest::Listen(address)) => self.listen(*address, false)?,
+            Request::Osc(OscRequest::Serve(address)) => self.listen(*address, true)?,
             Request::Osc(OscRequest::Connect(remote)) => self.connect(remote)?,
             Request::Osc(OscRequest::Send { to, packet }) => self.send(to, packet),
             _ => (),
@@ -107,7 +112,7 @@ impl Ports for OscPorts {
     }
 
     fn close(&mut self) {
-        let servers = self.servers.drain().flat_map(|(_, server)| server.close());
+        let servers = self.servers.drain().flat_map(|(_, (server, _))| server.close());
         let closing: Vec<_> =
             servers.chain(self.clients.drain().map(|(_, it)| it.close())).collect();
         let deadline = Instant::now() + CLOSE_PATIENCE;

@@ -57,11 +57,7 @@ impl Osc {
     #[track_caller]
     fn open(address: SocketAddr) -> Result<Self, OscError> {
         let switchboard = Switchboard::current("Osc::listen");
-        if address.port() == 0 {
-            return Err(OscError::NoPort);
-        }
-        let request = Request::Osc(OscRequest::Listen(address));
-        switchboard.open(&format!("OSC {address}"), request).map_err(|_| OscError::TooManyPorts)?;
+        open_port(&switchboard, address, OscRequest::Listen)?;
         Ok(Self { origin: Origin::Port(address.port()), switchboard })
     }
 
@@ -112,6 +108,18 @@ impl Osc {
         let pick = move |event: &Event| filter.pass(event)?.message.float(index);
         InputNode::new(&self.switchboard, &key, travel, pick)
     }
+}
+
+pub(super) fn open_port(
+    switchboard: &Switchboard,
+    address: SocketAddr,
+    request: fn(SocketAddr) -> OscRequest,
+) -> Result<(), OscError> {
+    if address.port() == 0 {
+        return Err(OscError::NoPort);
+    }
+    let request = Request::Osc(request(address));
+    switchboard.open(&format!("{request:?}"), request).map_err(|_| OscError::TooManyPorts)
 }
 
 struct Filter {

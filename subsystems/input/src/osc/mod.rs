@@ -9,17 +9,21 @@ mod message;
 mod output;
 mod pattern;
 mod pressure;
+#[doc(hidden)]
+pub mod serving;
 mod traffic;
 
 pub use endpoint::Endpoint;
 pub(crate) use pattern::matches;
 pub use prelude::*;
-pub use traffic::{OscEvent, OscPacket, OscPeer, OscRemote, OscRequest, OscTag, OscTransport};
+pub use traffic::{
+    OscBytes, OscEvent, OscPacket, OscPeer, OscRemote, OscRequest, OscTag, OscTransport,
+};
 
 /// What a host uses.
 pub mod host {
     pub use super::{Endpoint, OscEvent, OscPacket, OscPeer, OscRemote, OscRequest};
-    pub use super::{OscTag, OscTransport};
+    pub use super::{OscBytes, OscTag, OscTransport};
 }
 
 /// All that a composer uses.

@@ -26,6 +26,17 @@ pub enum OscRequest {
         /// What to send.
         packet: OscPacket,
     },
+    /// Listen here, and hand over each packet whole, as [`Event::OscBytes`](crate::Event::OscBytes).
+    Serve(SocketAddr),
+}
+
+/// An OSC packet for a server, as it came in.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct OscBytes {
+    /// Who sent it, and to which port.
+    pub from: Arc<OscPeer>,
+    /// The packet.
+    pub bytes: Vec<u8>,
 }
 
 /// An OSC message that came in.
@@ -148,6 +159,16 @@ impl fmt::Display for OscRemote {
             OscTransport::Slip => "TCP with SLIP",
         };
         write!(f, "{} over {transport}", self.endpoint)
+    }
+}
+
+impl OscPeer {
+    /// The port that the piece listens to it on, or 0 for a remote.
+    pub fn port(&self) -> u16 {
+        match self {
+            Self::Udp { local, .. } | Self::Tcp { local, .. } => local.port(),
+            Self::Remote(_) => 0,
+        }
     }
 }
 
