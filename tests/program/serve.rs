@@ -46,7 +46,7 @@ fn a_score_renders_the_same_in_each_encoding_of_time_and_in_any_order() {
     let of_day = |sample| fixed(sample) + (0xe900_0000 << 32);
     for tag in [&tag_of as &dyn Fn(usize) -> u64, &fixed, &of_day] {
         let packets =
-            [bundle(tag(0), ""), bundle(tag(24_011), "/node/free 1"), bundle(tag(1001), &tone())];
+            [bundle(tag(24_011), "/node/free 1"), bundle(tag(0), ""), bundle(tag(1001), &tone())];
         let run = with_score(&framed(packets), "--render out.wav", 0);
         let [first, last, length] = extent(&run);
         assert!([first, last] == [1002, 24_010] && length < 24_200, "{first} {last} {length}");

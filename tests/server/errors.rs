@@ -112,3 +112,13 @@ fn a_definition_that_panics_fails_only_its_command() {
     assert!(said[0].starts_with("/error 2 ") && said[0].contains("oops"), "{said:?}");
     assert_eq!(said[1], "/node/tree/statistics 1 0 1");
 }
+
+#[test]
+fn long_lists_and_a_flood_of_listings_are_refused() {
+    let mut studio = Studio::new();
+    let said = studio.ask(&format!("/synth/new dc 1 0 1 [ {} ]", "1 ".repeat(1025)));
+    assert!(said.len() == 1 && said[0].contains("up to 1024 values"), "{said:?}");
+    let said = studio.ask(&"/engine/definitions 1;".repeat(20));
+    let count = |start| said.iter().filter(|it| it.starts_with(start)).count();
+    assert_eq!([count("/engine/definitions "), count("/error 4 ")], [16, 4]);
+}

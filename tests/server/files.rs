@@ -156,3 +156,10 @@ fn a_wavetable_is_made_of_harmonics_or_of_a_file() {
         });
     }
 }
+
+#[test]
+fn a_sampler_with_no_file_is_done_only_when_it_is_released() {
+    let (mut studio, _folder) = studio();
+    assert_eq!(play(&mut studio, PLAYERS[0], "[ 1 1 ] [ absent.wav ]", 500).len(), 1);
+    assert_eq!(studio.ask("/synth/release 1"), ["/node/ended 1"]);
+}

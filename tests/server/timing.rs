@@ -83,6 +83,7 @@ fn a_full_schedule_refuses_more_but_can_be_cleared() {
     assert!(studio.said().is_empty());
     assert!(studio.at(9000, "/node/set 1 0 2").said()[0].starts_with("/error 4 "));
     assert!(studio.ask("/engine/schedule/clear").is_empty());
+    studio.at(9002, "/node/set 1 0 4").now("/engine/schedule/clear");
     assert_eq!(studio.at(9001, "/node/set 1 0 3").run(10_000).steps(0), [(9001, 3.0)]);
 }
 

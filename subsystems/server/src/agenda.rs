@@ -10,6 +10,7 @@ use triveni_vruta::{AUDIO, Address, Alarm, DomainCell, DomainContext, Runtime};
 use crate::client::ServerClient;
 use crate::command::Request;
 use crate::error::{MEMORY, ServerError};
+use crate::synth::check_memory;
 use crate::timing::When;
 
 const WHAT: &str = "a server";
@@ -35,6 +36,8 @@ struct Items {
     /// By sample, then by the time asked for, then by arrival. Each has its share of its packet's bytes.
     waiting: BTreeMap<(u64, u64, u64), (Box<Item>, usize)>,
     arrivals: u64,
+    /// The arrival of the last that was taken.
+    running: u64,
     bytes: usize,
     conductor: Option<Waker>,
     is_sounding: bool,
@@ -54,15 +57,17 @@ impl Items {
 
     /// Why a packet's requests for the future cannot wait.
     fn objection(&self, waiting: usize, bytes: usize) -> Option<ServerError> {
-        let is_full =
-            self.waiting.len() + waiting > MOST_COMMANDS || self.bytes + bytes > MOST_BYTES;
-        (waiting > 0 && is_full).then(|| {
-            let megabytes = MOST_BYTES >> 20;
-            ServerError::new(
-                MEMORY,
-                format!("{MOST_COMMANDS} commands, or {megabytes} MiB, can wait"),
-            )
-        })
+        match waiting {
+            0 => None,
+            _ if self.waiting.len() + waiting > MOST_COMMANDS
+                || self.bytes + bytes > MOST_BYTES =>
+            {
+                let text =
+                    format!("{MOST_COMMANDS} commands, or {} MiB, can wait", MOST_BYTES >> 20);
+                Some(ServerError::new(MEMORY, text))
+            }
+            _ => check_memory().err(),
+        }
     }
 }
 
@@ -79,6 +84,7 @@ impl Agenda {
 
     /// Takes the requests of a packet of this size, from any thread.
     pub fn schedule(&self, requests: Vec<(When, Request)>, bytes: usize, client: ServerClient) {
+        let bytes = bytes + requests.iter().map(|(_, request)| request.weight()).sum::<usize>();
         self.0.edit(move |items, audio| {
             let (now, share) = (audio.sample(), bytes / requests.len().max(1));
             let horizon = now + FARTHEST_HOURS * 3600 * u64::from(audio.runtime().config().rate);
@@ -123,18 +129,18 @@ impl Agenda {
 
     pub fn take(&self, now: u64) -> Option<Box<Item>> {
         self.0.with(WHAT, |items| {
-            let (item, bytes) =
-                items.waiting.first_entry().filter(|it| it.key().0 <= now)?.remove();
-            items.bytes -= bytes;
+            let first = items.waiting.first_entry().filter(|it| it.key().0 <= now)?;
+            let ((.., arrival), (item, bytes)) = first.remove_entry();
+            (items.running, items.bytes) = (arrival, items.bytes - bytes);
             Some(item)
         })
     }
 
-    /// Forgets all that is for later than `now`.
+    /// Forgets all that is for later than `now`, and came before the command that is running.
     pub fn clear(&self, now: u64) {
-        self.0.with(WHAT, |items| {
-            let later = items.waiting.split_off(&(now + 1, 0, 0));
-            items.bytes -= later.values().map(|(_, bytes)| bytes).sum::<usize>();
+        self.0.with(WHAT, |Items { waiting, running, bytes, .. }| {
+            let forgotten = waiting.extract_if((now + 1, 0, 0).., |key, _| key.2 < *running);
+            *bytes -= forgotten.map(|(_, (_, bytes))| bytes).sum::<usize>();
         });
     }
 

@@ -29,15 +29,31 @@ pub struct ServerClient {
 struct Post {
     switchboard: Arc<Switchboard>,
     local: Broadcast<OscMessage>,
-    /// The second of the last failure, and how many it has had. Only the audio domain counts them.
+    failures: Tally,
+}
+
+/// Counts how often something happens in each second. Only the audio domain uses it.
+#[derive(Default)]
+pub struct Tally {
     second: AtomicU64,
-    failures: AtomicU64,
+    count: AtomicU64,
+}
+
+impl Tally {
+    /// Counts one more, and gives how many came before it in this second.
+    pub fn add(&self) -> u64 {
+        let present = now().seconds() as u64;
+        if self.second.swap(present, Relaxed) != present {
+            self.count.store(0, Relaxed);
+        }
+        self.count.fetch_add(1, Relaxed)
+    }
 }
 
 impl ServerClient {
     pub(crate) fn local(switchboard: Arc<Switchboard>) -> Self {
         let local = Broadcast::with_capacity(UNREAD_REPLIES);
-        let post = Post { switchboard, local, second: 0.into(), failures: 0.into() };
+        let post = Post { switchboard, local, failures: Tally::default() };
         Self { peer: None, post: post.into() }
     }
 
@@ -71,11 +87,7 @@ impl ServerClient {
     }
 
     pub(crate) fn warn(&self, text: fmt::Arguments<'_>) {
-        let (Post { second, failures, .. }, present) = (&*self.post, now().seconds() as u64);
-        if second.swap(present, Relaxed) != present {
-            failures.store(0, Relaxed);
-        }
-        match failures.fetch_add(1, Relaxed) {
+        match self.post.failures.add() {
             ..LINES_A_SECOND => log(LogLevel::Warning, text),
             LINES_A_SECOND => {
                 log(LogLevel::Warning, format_args!("more commands fail than are logged"));

@@ -81,6 +81,7 @@ pub enum Query {
 
 type Parse = fn(Arguments<'_>, &Catalogue) -> Result<Command, ServerError>;
 
+const LONGEST_LIST: usize = 1024;
 const MAP: &[&str] = &["synth", "index", "bus", "flags"];
 const QUERY: &[&str] = &["request id"];
 
@@ -122,6 +123,17 @@ impl Request {
         }
     }
 
+    /// The bytes that its lists take, which can be many more than in its packet.
+    pub fn weight(&self) -> usize {
+        match &self.command {
+            Ok(Command::NewSynth(order)) => {
+                size_of_val(&*order.controls) + size_of_val(&*order.options)
+            }
+            Ok(Command::NewResource { options, .. }) => size_of_val(&**options),
+            _ => 0,
+        }
+    }
+
     /// For a packet, or a part of one, that is not OSC.
     pub fn unreadable(cause: impl ToString) -> Self {
         Self {
@@ -151,13 +163,22 @@ fn query(args: Arguments<'_>, query: Query) -> Result<Command, ServerError> {
     Ok(Command::Query { query, request })
 }
 
+fn list(values: &[OscArg]) -> Result<Arc<[OscArg]>, ServerError> {
+    if values.len() > LONGEST_LIST || values.iter().any(|it| matches!(it, OscArg::Array(_))) {
+        let text =
+            format!("controls and options are up to {LONGEST_LIST} values, with no array in them");
+        return Err(ServerError::argument(text));
+    }
+    Ok(values.into())
+}
+
 fn new_synth(args: Arguments<'_>, catalogue: &Catalogue) -> Result<Command, ServerError> {
     Ok(Command::NewSynth(Box::new(SynthOrder {
         definition: catalogue.synth(args.text(0)?),
         id: args.int(1)?,
         place: placement(args, 2)?,
-        controls: args.array(4)?.into(),
-        options: args.array(5)?.into(),
+        controls: list(args.array(4)?)?,
+        options: list(args.array(5)?)?,
     })))
 }
 
@@ -167,5 +188,5 @@ fn new_resource(args: Arguments<'_>, catalogue: &Catalogue) -> Result<Command, S
         [OscArg::Array(options)] => options,
         options => options,
     };
-    Ok(Command::NewResource { id, kind, options: options.into() })
+    Ok(Command::NewResource { id, kind, options: list(options)? })
 }

@@ -10,17 +10,20 @@ use triveni_vruta::{DomainContext, Pool, Runtime, now};
 
 use crate::agenda::{Item, SynthKey};
 use crate::buses::Buses;
-use crate::client::ServerClient;
+use crate::client::{ServerClient, Tally};
 use crate::command::{Change, Command, Query, Request, SynthOrder};
 use crate::definition::NewSynth;
 use crate::done;
-use crate::error::{ARGUMENT, NODE, ServerError, index};
+use crate::error::{ARGUMENT, MEMORY, NODE, ServerError, index};
 use crate::files::Allowance;
 use crate::options::{Arguments, ServerOptions};
 use crate::server::Shared;
 use crate::shelf::Shelf;
 use crate::synth::{Synth, check_memory};
 use crate::tree::{ROOT, Tree};
+
+/// How many times in a second the definitions are listed. Each takes dozens of messages.
+const LISTS_A_SECOND: u64 = 16;
 
 pub struct Conductor {
     shared: Arc<Shared>,
@@ -30,6 +33,7 @@ pub struct Conductor {
     /// The voice that plays the server's outputs.
     heard: NodeHandle,
     made: u64,
+    lists: Tally,
     active: usize,
     /// The synths that have changed on this sample.
     unsettled: Vec<usize>,
@@ -55,6 +59,7 @@ impl Conductor {
             shelf,
             heard,
             made: 0,
+            lists: Tally::default(),
             active: 0,
             unsettled,
             listen_back,
@@ -84,14 +89,12 @@ impl Conductor {
                     client.refuse(name, &error);
                 }
             }
-            Item::Loaded(key, loaded) => match (self.still_there(key), loaded) {
-                (Some(synth), Ok(signal)) => {
-                    synth.take_loaded(signal);
-                    self.unsettled.push(key.0);
-                }
-                (Some(_), Err(error)) => self.complain(key.0, &error),
-                (None, _) => {}
-            },
+            Item::Loaded(key, loaded) => {
+                let Some(synth) = self.still_there(key) else { return };
+                synth.take_loaded(loaded.as_ref().ok());
+                loaded.err().inspect(|error| self.complain(key.0, error));
+                self.unsettled.push(key.0);
+            }
             Item::Done(key) if self.still_there(key).is_some() => {
                 let done::Consequences { notified, freed } = done::consequences(&self.tree, key.0);
                 notified.into_iter().for_each(|id| self.tree[id].maker.send("/node/done", id));
@@ -132,6 +135,12 @@ impl Conductor {
                 }
                 id => self.free(id, Some(client)),
             },
+            Command::Query { query: Query::Definitions, .. }
+                if self.lists.add() >= LISTS_A_SECOND =>
+            {
+                let text = format!("it is answered {LISTS_A_SECOND} times a second");
+                return Err(ServerError::new(MEMORY, text));
+            }
             Command::Query { query, request } => self.answer(name, query, request, client),
             Command::ClearSchedule => self.shared.agenda.clear(now().samples()),
             Command::NewResource { id, kind, options } => {

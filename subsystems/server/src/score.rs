@@ -17,12 +17,14 @@ use crate::timing::{self, SECOND, sample_at};
 const LARGEST: u64 = 256 << 20;
 /// As a float this is under a nanosecond, and as NTP's fixed point it is 33 years.
 const FIRST_FLOAT: u64 = 0x3e00 << 48;
+/// No more commands than this wait in the agenda, however many are on one sample.
+const BATCH: usize = 4096;
 const LONGEST_SECONDS: f64 = 1e9;
 
 /// Commands with their times, from a file: OSC bundles, each after its length as a big-endian
 /// 32-bit integer.
 ///
-/// A time is in Methcla's encoding, or in NTP's, counted from 0 or from the file's first time of day.
+/// A time is in Methcla's encoding, or in NTP's, counted from 0 or from the file's earliest time of day.
 /// A packet with no time of its own runs with the one before it.
 #[must_use = "a score does nothing until it is played"]
 pub struct Score {
@@ -37,7 +39,7 @@ impl Score {
         let path = path.as_ref();
         let bytes = read(path).map_err(|cause| FileError::new(path, cause))?;
         let (packets, rest) = split(&bytes);
-        if !packets.first().is_some_and(|it| it.starts_with(b"#bundle\0") || it.starts_with(b"/")) {
+        if !packets.first().is_some_and(|it| tag_of(it).is_some() || it.starts_with(b"/")) {
             let cause = "not a score: that is OSC bundles, each after its length in four bytes";
             return Err(FileError::new(path, cause));
         } else if rest > 0 {
@@ -45,7 +47,9 @@ impl Score {
             log(LogLevel::Warning, format_args!("{}", FileError::new(path, cause)));
         }
 
-        let (rate, mut first_of_day) = (server.shared.agenda.home().runtime().config().rate, None);
+        let rate = server.shared.agenda.home().runtime().config().rate;
+        let tags = packets.iter().filter_map(|packet| tag_of(packet));
+        let mut first_of_day = tags.filter(|tag| tag >> 63 == 1).min();
         let mut sample_of = |tag: u64| {
             let seconds = match tag {
                 ..FIRST_FLOAT => tag as f64 / SECOND,
@@ -61,7 +65,7 @@ impl Score {
         let (mut requests, mut last) = (Vec::new(), 0);
         for packet in packets {
             // In a file, all bits zero is the time 0.
-            last = if packet.starts_with(b"#bundle\0\0\0\0\0\0\0\0\0") { 0 } else { last };
+            last = if tag_of(packet) == Some(0) { 0 } else { last };
             for (when, request) in timing::read(packet, &server.shared.catalogue, &mut sample_of) {
                 last = when.outermost.checked_sub(1).unwrap_or(last);
                 requests.push((when.sample.saturating_sub(1).max(last), request));
@@ -82,8 +86,8 @@ impl Score {
     pub fn play(self) -> Task<()> {
         spawn(AUDIO, async move {
             let (shared, mut reached) = (self.server.shared, 0);
-            for (sample, request) in self.requests {
-                if sample > reached {
+            for (count, (sample, request)) in (1usize..).zip(self.requests) {
+                if sample > reached || count.is_multiple_of(BATCH) {
                     SampleDelay(sample - std::mem::replace(&mut reached, sample)).await;
                 }
                 shared.agenda.add(Item::Request(request, shared.local.clone()));
@@ -91,6 +95,10 @@ impl Score {
             SampleDelay(0).await;
         })
     }
+}
+
+fn tag_of(packet: &[u8]) -> Option<u64> {
+    packet.strip_prefix(b"#bundle\0")?.first_chunk().copied().map(u64::from_be_bytes)
 }
 
 fn read(path: &Path) -> io::Result<Vec<u8>> {

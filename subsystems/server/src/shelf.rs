@@ -81,7 +81,7 @@ impl Shelf {
 
 fn fail(client: &ServerClient, id: usize, error: &ServerError) {
     if error.cause == Cause::Argument {
-        return client.refuse("/resource/new", error);
+        return client.refuse(&format!("/resource/new: resource {id}"), error);
     }
     client.warn(format_args!("resource {id}: {error}"));
     client.send("/resource/error", (id, error.code, &error.text));

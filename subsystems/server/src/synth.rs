@@ -40,8 +40,10 @@ pub struct Synth {
 }
 
 enum Sound {
-    /// It is loading, or will never sound.
+    /// It is loading, or is done and will never sound.
     None,
+    /// Its file could not be loaded, so it is done only if it is released.
+    Lost,
     /// It has no signal, and is to be done when it is activated.
     Failed,
     Ready(Signal),
@@ -140,12 +142,17 @@ impl Synth {
     pub fn load(&mut self, agenda: &Agenda) {
         if let Some(loader) = self.wishes.loader.take() {
             let (agenda, key) = (agenda.clone(), self.key);
-            self.run(async move { agenda.add(Item::Loaded(key, background(loader).await)) });
+            let job = spawn(AUDIO, background(loader));
+            self.tasks.push(job.handle());
+            self.run(async move {
+                let loaded = job.await.unwrap_or_else(|error| Err(ServerError::of(&error)));
+                agenda.add(Item::Loaded(key, loaded));
+            });
         }
     }
 
-    pub fn take_loaded(&mut self, signal: Signal) {
-        self.sound = Sound::Ready(signal);
+    pub fn take_loaded(&mut self, signal: Option<&Signal>) {
+        self.sound = signal.cloned().map_or(Sound::Lost, Sound::Ready);
     }
 
     /// Makes its voices what its commands have asked for, from the sample `now`.
@@ -203,7 +210,11 @@ impl Synth {
         let done = Item::Done(self.key);
         let signal = match std::mem::replace(&mut self.sound, Sound::None) {
             Sound::Ready(signal) => signal,
-            Sound::Failed => {
+            over if matches!(
+                (&over, self.is_released),
+                (Sound::Failed, _) | (Sound::Lost, true)
+            ) =>
+            {
                 agenda.add(done);
                 return Ok(());
             }

@@ -14,6 +14,8 @@ pub const SECOND: f64 = (1u64 << 32) as f64;
 const YEAR: u64 = (365 * 86_400) << 32;
 /// How far the sound device's clock may drift from the time of day before tags follow it.
 const DRIFT: u64 = (0.002 * SECOND) as u64;
+/// Beyond this they follow it even if that changes the order of two bundles.
+const STALL: u64 = (0.05 * SECOND) as u64;
 /// A time this close below a sample is meant to be on it.
 const ROUNDING: f64 = 1e-3;
 
@@ -59,23 +61,30 @@ pub fn sample_at(seconds: f64, rate: u32) -> Result<u64, String> {
 pub struct WallClock {
     /// The NTP time of sample 0. It moves seldom, so that bundles keep their order and their distances.
     origin: AtomicU64,
+    last_tag: AtomicU64,
+}
+
+fn distance(a: u64, b: u64) -> u64 {
+    a.wrapping_sub(b).cast_signed().unsigned_abs()
 }
 
 impl WallClock {
     pub fn sample_of(&self, tag: u64, runtime: &Runtime) -> Result<u64, String> {
-        let (origin, rate) = (observe(self.origin(runtime)), runtime.config().rate);
+        let (origin, rate) = (observe(self.origin(tag, runtime)), runtime.config().rate);
         let since = tag.wrapping_sub(origin).cast_signed();
         // NTP's top bit clears in 2036, and is that of no time in Methcla's encoding until 2069.
-        let is_ntp = tag >> 63 == 1 || since.unsigned_abs() < YEAR;
+        let is_ntp = tag >> 63 == 1 || distance(tag, origin) < YEAR;
         sample_at(if is_ntp { since as f64 / SECOND } else { f64::from_bits(tag) }, rate)
     }
 
-    fn origin(&self, runtime: &Runtime) -> u64 {
+    fn origin(&self, tag: u64, runtime: &Runtime) -> u64 {
         let moment = Moment::now();
         let heard = runtime.heard().forecast(moment.instant).unwrap_or(runtime.heard().rendered());
         let elapsed = heard as f64 / f64::from(runtime.config().rate) * SECOND;
         let measured = TimeTag::at(moment.instant, moment).0.wrapping_sub(elapsed as u64);
-        if measured.wrapping_sub(self.origin.load(Relaxed)).cast_signed().unsigned_abs() > DRIFT {
+        let drift = distance(measured, self.origin.load(Relaxed));
+        let gap = distance(tag, self.last_tag.swap(tag, Relaxed));
+        if drift > STALL || (DRIFT..gap).contains(&drift) {
             self.origin.store(measured, Relaxed);
         }
         self.origin.load(Relaxed)

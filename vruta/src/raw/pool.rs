@@ -57,19 +57,24 @@ struct Heap {
     tlsf: rlsf::Tlsf<'static, u32, u32, 28, 32>,
     /// Returned blocks that were taken off the shared list and are not yet freed.
     returned: *mut Returned,
-    /// The bytes asked for by the blocks that are not yet freed.
+    /// About how many bytes are taken by the blocks that are not yet freed.
     used: usize,
+}
+
+/// A block's size with its header, which is rounded as `rlsf` rounds it.
+fn footprint(layout: Layout) -> usize {
+    (layout.size() + layout.align().max(rlsf::GRANULARITY / 2)).next_multiple_of(rlsf::GRANULARITY)
 }
 
 impl Heap {
     fn allocate(&mut self, layout: Layout) -> Option<NonNull<u8>> {
-        self.tlsf.allocate(layout).inspect(|_| self.used += layout.size())
+        self.tlsf.allocate(layout).inspect(|_| self.used += footprint(layout))
     }
 
     /// # Safety
     /// `block` was allocated here with `layout`, and the caller gives it up.
     unsafe fn free(&mut self, block: NonNull<u8>, layout: Layout) {
-        self.used -= layout.size();
+        self.used -= footprint(layout);
         // SAFETY: as the caller promises.
         unsafe { self.tlsf.deallocate(block, layout.align()) };
     }
