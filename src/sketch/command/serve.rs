@@ -2,6 +2,8 @@
 
 use std::cell::Cell;
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use clap::Args;
 use triveni_audio::AudioMonitor;
@@ -85,11 +87,18 @@ pub fn run(service: Service, mut flags: Flags) -> Result<()> {
 /// Stops the server when its score has been played, and no synth is active or none is heard.
 async fn ring_out(score: Task<()>, server: Server, is_live: bool) {
     _ = score.await;
-    let level = dc(Bus::output()).abs().to_mono().follow(0.0, ms(20.0)).run();
+    let is_heard = Arc::new(AtomicBool::new(false));
+    let noted = is_heard.clone();
+    let listen = per_sample(move |level| {
+        noted.fetch_or(level > SILENCE, Relaxed);
+        0.0
+    });
+    // Reading a level with `value` would compute every synth a second time.
+    let _listening = (dc(Bus::output()).abs().to_mono() >> listen).run();
     let mut last_heard = now();
     while !server.is_idle() && now() - last_heard < SILENT_SECONDS {
         ms(1.0).await;
-        last_heard = if level.value() > SILENCE { now() } else { last_heard };
+        last_heard = if is_heard.swap(false, Relaxed) { now() } else { last_heard };
     }
     server.stop();
     // A render ends when nothing is left of the piece, but a live run must be told to.

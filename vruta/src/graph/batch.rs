@@ -129,7 +129,7 @@ pub enum Feed<'a> {
 
 impl<'a> Feeds<'a> {
     /// A channel of the `input`th thing that the voice in `lane` reads.
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, lane: usize, input: usize, channel: usize) -> Feed<'a> {
         self.nodes[self.nodes[self.seated[lane]].inputs[input]].feed(channel, self.quantum)
     }

@@ -43,6 +43,8 @@ pub struct Node {
     pub body: Body,
     /// Whether a handle to it exists.
     pub held: bool,
+    /// Whether its handles may ask for its value. Keeping that up to date takes time.
+    pub is_published: bool,
     pub readers: u32,
     /// What a voice reads, or the stage that a stage holds.
     pub inputs: SmallVec<[NodeId; 2]>,
@@ -97,6 +99,7 @@ impl Node {
             shared: shared.clone(),
             held: !matches!(body, Body::Mirror(_)),
             body,
+            is_published: true,
             readers: 0,
             inputs: SmallVec::new(),
             gate: None,
@@ -153,7 +156,7 @@ impl Node {
             && ticks.end <= self.stops_at.min(self.ends_at)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn feed(&self, channel: usize, quantum: usize) -> Feed<'_> {
         match self.steady {
             Some(value) => Feed::Steady(value),

@@ -54,7 +54,8 @@ pub struct Route {
     pub to: Destination,
     /// Where it stands, unless that is last in the root group.
     pub place: Option<(Side, Source)>,
-    /// Has it start with no fade, on this sample of the open quantum, which may have passed.
+    /// Has it start with no fade, on this sample of the open quantum, which may have passed. Its
+    /// handle is then only for ending and moving it, and has no value.
     pub sharp_from: Option<u64>,
 }
 

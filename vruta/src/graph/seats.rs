@@ -89,6 +89,7 @@ impl Graph {
 
         let node = &mut self.nodes[id];
         (node.starts_at, node.steady, node.fade_in) = (tick, None, fade_in);
+        node.is_published = voice.route.sharp_from.is_none();
         node.owner = voice.owner.0.serial;
         node.parent = DomainContext::try_current(|here| here.executor.running_id()).unwrap_or(0);
         // A silent node exists to be read, perhaps from a domain that will only look once it is heard.
@@ -206,7 +207,7 @@ impl Graph {
         (node.body, node.level) = (Body::Voice { batch, lane }, seats.key.1);
         seats.nodes[lane] = id;
         seats.used |= 1 << lane;
-        seats.held |= u16::from(node.held) << lane;
+        seats.held |= u16::from(node.held && node.is_published) << lane;
         seats.late |= u16::from(node.starts_at > self.start) << lane;
         if seats.used == u16::MAX {
             self.vacancies.entry(seats.key).or_default().pop();
