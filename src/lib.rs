@@ -57,9 +57,19 @@ pub mod prelude {
     pub use triveni_input::prelude::*;
     pub use triveni_kakshya::prelude::*;
     pub use triveni_kriya::prelude::*;
+    #[cfg(feature = "mixer")]
+    pub use triveni_mixer::prelude::*;
     pub use triveni_nodes::prelude::*;
+    #[cfg(feature = "plugins")]
+    pub use triveni_plugins::prelude::*;
     #[cfg(feature = "osc")]
     pub use triveni_server::prelude::*;
+    #[cfg(feature = "songs")]
+    pub use triveni_songs::prelude::*;
+    #[cfg(feature = "timeline")]
+    pub use triveni_timeline::prelude::*;
+    #[cfg(feature = "trackers")]
+    pub use triveni_trackers::prelude::*;
     pub use triveni_vruta::graph::NodeState;
     pub use triveni_vruta::{AUDIO, Domain, GRAPHICS, INPUT};
     pub use triveni_vruta::{EngineHandle, random, say, transaction};
@@ -182,4 +192,14 @@ mod manual {
     struct Controls;
     #[doc = include_str!("../docs/replay.md")]
     struct Replay;
+    #[doc = include_str!("../docs/trackers.md")]
+    struct Trackers;
+    #[doc = include_str!("../docs/timeline.md")]
+    struct Timeline;
+    #[doc = include_str!("../docs/songs.md")]
+    struct Songs;
+    #[doc = include_str!("../docs/plugins.md")]
+    struct Plugins;
+    #[doc = include_str!("../docs/mixing.md")]
+    struct Mixing;
 }

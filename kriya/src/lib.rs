@@ -7,6 +7,7 @@ mod cells;
 mod combine;
 mod delay;
 mod edges;
+mod gear;
 mod generate;
 mod moments;
 mod named;
@@ -29,6 +30,7 @@ pub mod prelude {
         BufferDelay, CycleDelay, EventDelay, FrameDelay, MultiRateDelay, SampleDelay,
     };
     pub use crate::edges::{Gate, Trigger};
+    pub use crate::gear::Gear;
     pub use crate::generate::{Ease, Markov, euclid, random_walk, shuffle, smooth_noise, weighted};
     pub use crate::generate::{cauchy, exponential, gaussian, log_uniform, poisson, triangular};
     pub use crate::moments::{Moment, forever, next_bar, next_beat, next_grid, until, when};

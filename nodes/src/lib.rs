@@ -9,6 +9,7 @@ mod custom;
 mod handle;
 mod interpolate;
 mod lanes;
+mod latency;
 mod operators;
 mod param;
 mod routing;

@@ -3,6 +3,7 @@
 mod live;
 mod monitor;
 mod new;
+mod play;
 #[cfg(feature = "osc")]
 mod serve;
 
@@ -10,13 +11,9 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::Parser;
-use indicatif::{ProgressBar, ProgressStyle};
-use triveni_vruta::LogLevel;
 
-use super::console::tell;
 use super::flags::{self, BadFlag, Flags};
-use super::{Piece, exit_code, listing};
-use crate::prelude::*;
+use super::{exit_code, listing};
 
 /// Triveni: generative audiovisual pieces, exact to the sample.
 #[derive(Parser)]
@@ -35,7 +32,7 @@ enum Command {
         #[command(flatten)]
         flags: Box<Flags>,
     },
-    /// Play a sound file to its end: WAV, AIFF, CAF, FLAC, Ogg Vorbis, MP3 or AAC. With --render,
+    /// Play a file to its end: WAV, AIFF, CAF, FLAC, Ogg Vorbis, MP3, AAC or MIDI. With --render,
     /// convert it
     #[command(allow_negative_numbers = true, args_override_self = true)]
     #[command(
@@ -75,7 +72,7 @@ pub fn run() -> ExitCode {
     exit_code(|| match flags::read()? {
         Some(Command::New(project)) => new::make(&project),
         Some(Command::Live { file, release, flags }) => live::run(&file, release, &flags),
-        Some(Command::Play { file, flags }) => play(&file, *flags),
+        Some(Command::Play { file, flags }) => play::run(&file, *flags),
         #[cfg(feature = "osc")]
         Some(Command::Serve { service, flags }) => serve::run(service, *flags),
         Some(Command::Devices) => listing::print(),
@@ -106,41 +103,4 @@ fn check_targets(file: &Path, flags: &Flags) -> Result<(), BadFlag> {
     flags.targets().find(is_picture).map_or(Ok(()), |path| {
         Err(BadFlag(format!("cannot {} to {path:?}: a sound file has no picture", flags.verb())))
     })
-}
-
-fn play(file: &Path, mut flags: Flags) -> Result<()> {
-    check_targets(file, &flags)?;
-    let sound = Sound::load(file)?;
-    sound.warning().into_iter().for_each(|warning| tell(LogLevel::Warning, warning));
-    if sound.frames() == 0 {
-        return Err(format!("{file:?} has no samples in it").into());
-    }
-    // Nothing here is left to chance, so there is no seed to announce.
-    flags.seed.get_or_insert(0);
-    flags.seconds = Some(flags.seconds.unwrap_or(f64::INFINITY).min(sound.seconds()));
-    let (is_live, channels) = (flags.render.is_empty(), sound.channels() as u16);
-    let (bar, seconds) =
-        (if is_live { ProgressBar::no_length() } else { ProgressBar::hidden() }, sound.seconds());
-    bar.set_style(ProgressStyle::with_template("{wide_bar} {msg}")?);
-    bar.set_length((1000.0 * seconds) as u64);
-
-    let shown = bar.clone();
-    let compose = move || {
-        sample(&sound).play();
-        // On INPUT, whose thread may write to the terminal, and whose clock is what is heard.
-        spawn(
-            INPUT,
-            metro(ms(100.0), move |_| {
-                shown.set_message(format!("{:.1} of {seconds:.1} s", now().seconds().min(seconds)));
-                shown.set_position((1000.0 * now().seconds()) as u64);
-            }),
-        );
-        Ok(())
-    };
-    // A file's own overshoots are kept in a copy of it, but not sent to a loudspeaker.
-    let outcome =
-        Piece { channels: Some(channels), protects: is_live, ..Piece::new(&flags, compose) }
-            .perform();
-    bar.finish_and_clear();
-    outcome
 }

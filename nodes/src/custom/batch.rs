@@ -39,7 +39,7 @@ impl CustomBatch {
             (Self::empty(custom.name, custom.origin, stream), home.graph().rate());
         batch.input_channels = input_channels;
         batch.contain(|batch| {
-            let mut node = (custom.make)();
+            let mut node = custom.pattern.make();
             node.start(rate, input_channels);
             let tail =
                 node.tail().samples(home, 0.0) * rate / f64::from(home.runtime().config().rate);

@@ -67,6 +67,11 @@ pub trait Node: Send + 'static {
         ms(50.0)
     }
 
+    /// How many samples late its output is, for whoever [asks](Signal::latency) so as to make up for it.
+    fn latency(&self) -> u64 {
+        0
+    }
+
     /// Whether it has ended by itself. This is asked after each quantum.
     fn is_finished(&self) -> bool {
         false
@@ -112,10 +117,21 @@ impl<'a> Block<'a> {
     }
 }
 
+/// The node that a signal's voices are cloned from.
+pub trait Pattern: Node + Sync {
+    fn make(&self) -> Box<dyn Node>;
+}
+
+impl<N: Node + Clone + Sync> Pattern for N {
+    fn make(&self) -> Box<dyn Node> {
+        Box::new(self.clone())
+    }
+}
+
 /// A user's node, as part of a signal's description.
 pub struct Custom {
     pub input: Signal,
-    make: Box<dyn Fn() -> Box<dyn Node> + Send + Sync>,
+    pub pattern: Box<dyn Pattern>,
     name: &'static str,
     origin: &'static Location<'static>,
     channels: u16,
@@ -142,7 +158,7 @@ impl<N: Node + Clone + Sync> Shr<N> for Signal {
         let custom = Arc::new(Custom {
             level: self.level() + 1,
             input: self,
-            make: Box::new(move || Box::new(node.clone())),
+            pattern: Box::new(node),
             name,
             origin: Location::caller(),
             channels: channels as u16,

@@ -6,6 +6,7 @@ mod event;
 mod filter;
 mod held;
 mod input;
+mod instrument;
 mod message;
 mod notes;
 mod output;
@@ -17,6 +18,8 @@ mod source;
 pub use event::{MidiEvent, MidiPort, MidiRequest};
 pub use held::HeldNotes;
 pub(crate) use input::open_every_input;
+#[doc(hidden)]
+pub use instrument::Guarded;
 pub use parser::{MidiError, MidiParser};
 pub use prelude::*;
 pub use song::Song;
@@ -30,8 +33,9 @@ pub mod host {
 pub mod prelude {
     pub use super::clock::MidiTransport;
     pub use super::input::MidiIn;
+    pub use super::instrument::Instrument;
     pub use super::message::MidiMessage;
-    pub use super::notes::{MidiNote, MidiVoice, NoteEvent};
+    pub use super::notes::{MidiNote, MidiVoice, NoteEvent, polyphony};
     pub use super::output::MidiOut;
     pub use super::source::MidiSource;
 }

@@ -11,7 +11,7 @@ use triveni_kriya::{Note, Receiver, midi};
 
 pub use channels::Assumed;
 use keyboard::Keyboard;
-pub use voice::MidiVoice;
+pub use voice::{MidiVoice, polyphony};
 
 use super::filter::Filter;
 use super::{MidiEvent, MidiIn, MidiMessage};

@@ -8,9 +8,9 @@ use triveni_nodes::{NodeHandle, Param, Routed, Signal, Voices, param};
 use triveni_vruta::graph::NodeState;
 use triveni_vruta::{AUDIO, DomainContext, TaskHandle, ms, spawn};
 
-use super::{Keyboards, MidiNote, NoteEvent};
+use super::{Assumed, Keyboard, Keyboards, MidiNote, NoteEvent};
 use crate::listen;
-use crate::midi::MidiIn;
+use crate::midi::{Instrument, MidiIn, MidiMessage};
 
 /// A voice's signals: how each is read from its note, and how many milliseconds it takes over a step.
 /// Pitch is the quicker, because it has 14 bits and a lag in it is heard sooner.
@@ -116,8 +116,7 @@ impl MidiIn {
         limit: usize,
         mut voice: impl FnMut(&MidiVoice) -> V + Send + 'static,
     ) -> TaskHandle {
-        let (starting, started) = Default::default();
-        let mut player = Player { limit, voices: Voices::new(limit), starting, started };
+        let mut player = Player::new(limit);
         let (mut filter, mut keyboards) = (self.filter.clone(), Keyboards::new(self, limit));
         let mut events = listen::stream(self.switchboard.runtime(), move |event, outlet| {
             // SysEx and clock mean nothing to a note, and are kept off the audio thread.
@@ -140,6 +139,42 @@ impl MidiIn {
     }
 }
 
+/// An instrument that plays what `voice` makes of each note, as [`MidiIn::play`] does for a keyboard.
+///
+/// ```
+/// # use {triveni_input::*, triveni_nodes::*, triveni_vruta::*};
+/// let organ = polyphony(32, |note| sine(note) * held().adsr(ms(5.0), ms(5.0), 1.0, ms(40.0)) * 0.1);
+/// ```
+///
+/// # Panics
+/// Unless `limit` is from 1 to 65,536.
+#[track_caller]
+pub fn polyphony<V: Into<Routed>>(
+    limit: usize,
+    voice: impl FnMut(&MidiVoice) -> V + Send + 'static,
+) -> impl Instrument {
+    let keyboard = Keyboard::new(Assumed::default(), limit);
+    Polyphony { player: Player::new(limit), keyboard, heard: 0, voice }
+}
+
+struct Polyphony<F> {
+    player: Player,
+    keyboard: Keyboard,
+    heard: u64,
+    voice: F,
+}
+
+impl<V: Into<Routed>, F: FnMut(&MidiVoice) -> V + Send + 'static> Instrument for Polyphony<F> {
+    fn hear(&mut self, message: &MidiMessage) {
+        if let Some(rule) = message.flaw() {
+            panic!("cannot play the MIDI message \"{message}\": {rule}");
+        }
+        self.heard += 1;
+        self.keyboard.hear(&message.clone().normal(), self.heard, |event| self.player.hear(event));
+        self.player.act(&mut |note| (self.voice)(note).into());
+    }
+}
+
 /// Gathers all that happens on one sample before it acts, so that a flood costs no more voices and
 /// glides than can be heard.
 struct Player {
@@ -152,6 +187,16 @@ struct Player {
 }
 
 impl Player {
+    #[track_caller]
+    fn new(limit: usize) -> Self {
+        Self {
+            limit,
+            voices: Voices::new(limit),
+            starting: BTreeMap::new(),
+            started: BTreeMap::new(),
+        }
+    }
+
     fn hear(&mut self, event: NoteEvent) {
         match event {
             NoteEvent::On(note) => {

@@ -1,0 +1,4 @@
+//! Triveni's host for CLAP plugins.
+
+/// All that a composer uses.
+pub mod prelude {}

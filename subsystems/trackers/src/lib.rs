@@ -1,0 +1,4 @@
+//! Triveni's player of tracker modules.
+
+/// All that a composer uses.
+pub mod prelude {}
