@@ -22,6 +22,7 @@ mod patterns;
 mod routing;
 mod samples;
 mod sharing;
+mod songs;
 mod sound;
 mod tasks;
 mod timing;

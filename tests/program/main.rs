@@ -23,6 +23,9 @@ mod replay;
 mod serial;
 mod serve;
 mod shaders;
+#[cfg(feature = "songs")]
+#[path = "../common/smf.rs"]
+mod smf;
 mod stretches;
 mod videos;
 

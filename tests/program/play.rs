@@ -116,3 +116,20 @@ fn converting_warns_of_clipping_and_spares_the_source() {
     play(&first.path("a.wav"), &format!("--render {}", first.path("link.wav").display()))
         .ends_with(2);
 }
+
+#[test]
+#[cfg(feature = "songs")]
+fn a_midi_file_plays_on_the_built_in_instrument_whatever_it_is_called() {
+    use smf::*;
+    let folder = tempfile::tempdir().unwrap();
+    let (song, text) = (folder.path().join("song.wav"), folder.path().join("text.mid"));
+    std::fs::write(&song, smf(0, 96, &[track(&[(0, &[0x90, 57, 100]), (192, END)])])).unwrap();
+    let run = play(&song, "--render out.wav").ends_with(0);
+    let sound = Sound::load(run.path("out.wav")).unwrap();
+    assert!(sound.seconds() == 2.0 && (sound.pitch().unwrap() - 220.0).abs() < 1.0);
+    assert!(peak(&sound.samples()[120_000..]) == 0.0 && run.text("stderr").is_empty());
+    std::fs::write(&text, "words").unwrap();
+    assert!(
+        play(&text, "--render out.wav").ends_with(1).text("stderr").contains("not a MIDI file")
+    );
+}

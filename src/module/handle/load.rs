@@ -98,7 +98,7 @@ impl Module {
         }
         let channels = options.channels.unwrap_or(runtime.config().channels);
         let inputs = options.inputs.unwrap_or(channels);
-        if let Some(count) = [channels, inputs].iter().find(|count| !CHANNELS.contains(count)) {
+        if let Some(count) = [channels, inputs].iter().find(|count| !CHANNELS.contains(*count)) {
             return Err(format!("a module has {CHANNELS:?} channels, not {count}"));
         }
         let start =

@@ -125,7 +125,7 @@ pub fn swap_on_bar() {
 #[track_caller]
 pub fn describe(name: &str, kind: ModuleKind, channels: RangeInclusive<u16>) {
     let is_possible = !channels.is_empty()
-        && [channels.start(), channels.end()].iter().all(|it| CHANNELS.contains(it));
+        && [channels.start(), channels.end()].iter().all(|it| CHANNELS.contains(*it));
     assert!(is_possible, "a module can have {CHANNELS:?} channels, not {channels:?}");
     Mooring::current("describe()").about.find_or_add(|_| false, || (name.into(), kind, channels));
 }
