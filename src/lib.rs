@@ -103,6 +103,11 @@ pub mod host {
     pub use triveni_input::serial::host::*;
     pub use triveni_input::{Departures, Event, Feeder, InputSubsystem, Request};
     pub use triveni_nodes::InstructionSet;
+    #[cfg(feature = "plugins")]
+    pub use triveni_plugins::{
+        KeyedPlugin, ParamInfo, PluginDetails, PluginInfo, Scanner, plugin_files, plugin_folders,
+        serve_scan,
+    };
     pub use triveni_vruta::{BufferToken, LogLevel, LogLine, NodeToken, TaskToken};
 }
 

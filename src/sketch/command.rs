@@ -4,6 +4,8 @@ mod live;
 mod monitor;
 mod new;
 mod play;
+#[cfg(feature = "plugins")]
+mod plugins;
 #[cfg(feature = "osc")]
 mod serve;
 
@@ -58,6 +60,12 @@ enum Command {
     },
     /// List the sound devices, MIDI ports, HID devices and serial ports
     Devices,
+    /// List the CLAP plugins in the standard folders and CLAP_PATH, or one's ports and parameters
+    #[cfg(feature = "plugins")]
+    Plugins {
+        /// A plugin's name, id or file
+        name: Option<String>,
+    },
     /// Print what arrives from MIDI, HID, serial or OSC, with times. With no flags, from every MIDI
     /// input
     #[command(allow_negative_numbers = true)]
@@ -76,6 +84,8 @@ pub fn run() -> ExitCode {
         #[cfg(feature = "osc")]
         Some(Command::Serve { service, flags }) => serve::run(service, *flags),
         Some(Command::Devices) => listing::print(),
+        #[cfg(feature = "plugins")]
+        Some(Command::Plugins { name }) => plugins::print(name.as_deref()),
         Some(Command::Monitor(sources)) => monitor::watch(&sources),
         None => Ok(()),
     })

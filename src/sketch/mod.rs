@@ -136,6 +136,8 @@ fn run_boxed(compose: Box<dyn FnOnce() -> Result<()> + '_>) -> ExitCode {
 
 fn exit_code(main: impl FnOnce() -> Result<()>) -> ExitCode {
     console::quiet_headless_driver();
+    #[cfg(feature = "plugins")]
+    triveni_plugins::serve_scan();
     match main() {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {

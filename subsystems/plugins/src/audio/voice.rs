@@ -1,0 +1,337 @@
+//! A plugin as a node of the graph.
+//!
+//! A signal can be played many times, and a plugin has one state. So each sample is processed once, by
+//! the first voice to reach it, and the others copy it. That lets one voice crossfade into the next.
+//! After such a handover, only the newest is heard.
+
+use std::ops::Range;
+use std::sync::atomic::AtomicU8;
+use std::sync::atomic::Ordering::{Relaxed, SeqCst};
+use std::sync::{Arc, Weak};
+
+use clack_extensions::tail::TailLength;
+use clack_host::prelude::OutputEvents;
+use triveni_input::midi::MidiMessage;
+use triveni_nodes::{Block, Node, Signal, channels};
+use triveni_vruta::{Chore, DomainCell, DomainContext, Fault, LogLevel, Span, observe, secs};
+
+use super::events::Events;
+use super::notes::{MOST_WAITING, Notes};
+use super::readings::{Readings, reader};
+use super::{Processor, transport};
+use crate::PluginDetails;
+use crate::hosting::{Link, wish, with_instance};
+use crate::knobs::Knobs;
+
+/// How long an older voice is heard beside a newer: enough for the fade of a stop.
+const HANDOVER_SECONDS: f64 = 0.01;
+/// The least silence that ends a voice, since many delays declare no tail; and that for an endless one.
+const SHORTEST_TAIL: f64 = 2.0;
+const ENDLESS_TAIL: f64 = 10.0;
+
+/// What is said of a plugin only once.
+#[derive(Clone, Copy)]
+enum Oddity {
+    Channels,
+    NoSidechain,
+    PlayedTwice,
+    NoNotes,
+    Unheard,
+    Flooded,
+}
+
+/// A loaded plugin. It is closed when its last handle and its last voice have gone.
+pub struct Core {
+    pub link: Arc<Link>,
+    pub knobs: Arc<Knobs>,
+    pub details: PluginDetails,
+    desk: DomainCell<Desk>,
+    readings: DomainCell<Readings>,
+    /// Takes the plugin's wishes to the main thread. Offline, time waits for it.
+    messenger: Chore,
+    said: AtomicU8,
+}
+
+#[derive(Default)]
+struct Desk {
+    notes: Notes,
+    events: Events,
+    /// Each voice, as its first sample, with the newest last.
+    voices: Vec<Weak<u64>>,
+    /// A quantum of each channel, and the sample up to which it has been processed.
+    output: Vec<f32>,
+    reached: u64,
+    /// Whether the sound goes round it, until it is played anew.
+    has_failed: bool,
+}
+
+impl Core {
+    #[track_caller]
+    pub fn new(link: Arc<Link>, knobs: Arc<Knobs>, details: PluginDetails) -> Arc<Self> {
+        let (audio, attended) = (knobs.audio.clone(), link.clone());
+        let messenger = Chore::new(audio.runtime().clone(), "a plugin's callback", move || {
+            let _closed_or_stuck = with_instance(&attended, |instance| {
+                instance.attend();
+                Ok(())
+            });
+        });
+        // If the engine goes live, that runs at once, and tells the plugin so.
+        messenger.ask();
+        let output = vec![0.0; details.outputs[0] * audio.runtime().config().quantum];
+        Arc::new(Self {
+            desk: DomainCell::new(audio.clone(), Desk { output, ..Desk::default() }),
+            readings: DomainCell::new(audio, Readings::new(knobs.list.len())),
+            link,
+            knobs,
+            details,
+            messenger,
+            said: 0.into(),
+        })
+    }
+
+    pub fn latency(&self) -> u64 {
+        observe(self.link.latency.load(SeqCst).into())
+    }
+
+    pub fn send(self: &Arc<Self>, message: MidiMessage) {
+        if !self.details.takes_notes {
+            return self.warn(Oddity::NoNotes, format_args!("takes no notes"));
+        }
+        let core = self.clone();
+        self.desk.edit(move |desk, audio| {
+            if !desk.notes.push(audio.sample(), message) {
+                let text =
+                    format_args!("has {MOST_WAITING} messages waiting, and loses the oldest");
+                core.warn(Oddity::Flooded, text);
+            }
+            let second_ago = audio.sample().saturating_sub(audio.runtime().config().rate.into());
+            if core.link.voices.load(SeqCst) == 0
+                && desk.notes.oldest_key().is_some_and(|sample| sample < second_ago)
+            {
+                let text = format_args!("is given notes that nobody hears; play its `.output()`");
+                core.warn(Oddity::Unheard, text);
+            }
+        });
+    }
+
+    fn warn(&self, oddity: Oddity, what: std::fmt::Arguments<'_>) {
+        if self.said.fetch_or(1 << oddity as u8, Relaxed) & 1 << oddity as u8 == 0 {
+            self.link.caller.tell(LogLevel::Warning, what);
+        }
+    }
+
+    /// A signal's channels as a port has them. Mono is spread later, as it is copied.
+    #[track_caller]
+    fn fit(&self, signal: Signal, port: usize) -> Signal {
+        let (given, wanted) =
+            (signal.channels(), self.details.inputs.get(port).map_or(0, |&it| it));
+        if given == 1 || given == wanted {
+            return signal;
+        }
+        let (fitted, how) = match wanted {
+            0 => (signal.to_mono(), "they are not heard"),
+            1 => (signal.to_mono(), "they are averaged"),
+            _ if given > wanted => {
+                (channels((0..wanted).map(|it| signal.channel(it))), "the rest are left out")
+            }
+            _ => (signal, "the rest are silent"),
+        };
+        // The level of a key is all that counts.
+        if port == 0 {
+            let text = format_args!("is given {given} channels and takes {wanted}, so {how}");
+            self.warn(Oddity::Channels, text);
+        }
+        fitted
+    }
+}
+
+impl Drop for Core {
+    fn drop(&mut self) {
+        self.link.close();
+    }
+}
+
+/// `input` through the plugin, with `key` at its sidechain. It ends with `input` alone.
+#[track_caller]
+pub fn signal(core: &Arc<Core>, input: Signal, key: Option<Signal>, tail: Option<Span>) -> Signal {
+    let has_sidechain = core.details.inputs.get(1).is_some_and(|&channels| channels > 0);
+    if key.is_some() && !has_sidechain {
+        core.warn(Oddity::NoSidechain, format_args!("has no sidechain, so its key is left out"));
+    }
+    // `min` and `clip` give their main input's end to a value of their other inputs.
+    let input = core.fit(input, 0).min(reader(&core.knobs, &core.readings));
+    let key = key.filter(|_| has_sidechain).map(|key| core.fit(key, 1));
+    let key = key.map(|key| input.to_mono().clip(&key, &key));
+    let widths = [input.channels(), key.as_ref().map_or(0, Signal::channels)];
+    channels([input].into_iter().chain(key))
+        >> PluginVoice { core: core.clone(), widths, tail, since: None, sample: 0 }
+}
+
+#[derive(Clone)]
+struct PluginVoice {
+    core: Arc<Core>,
+    /// The channels of the input, and of the key that follows them.
+    widths: [usize; 2],
+    tail: Option<Span>,
+    /// Its first sample, once it has started in the plugin's own domain.
+    since: Option<Arc<u64>>,
+    sample: u64,
+}
+
+impl PluginVoice {
+    fn source<'a>(&self, block: &Block<'a>, port: usize, channel: usize) -> Option<&'a [f32]> {
+        let width = *self.widths.get(port)?;
+        let channel = if width == 1 { 0 } else { channel };
+        (channel < width).then(|| block.input(port * self.widths[0] + channel))
+    }
+
+    fn is_heard(&self, since: &Arc<u64>, desk: &Desk) -> bool {
+        let newest = desk.voices.iter().rev().find_map(Weak::upgrade);
+        let Some(newest) = newest.filter(|newest| !Arc::ptr_eq(newest, since)) else { return true };
+        let rate = f64::from(self.core.knobs.audio.runtime().config().rate);
+        let is_over = self.sample > *newest + (HANDOVER_SECONDS * rate) as u64;
+        if is_over {
+            let text = format_args!("is played twice, and only the newer is heard; load it twice");
+            self.core.warn(Oddity::PlayedTwice, text);
+        }
+        !is_over && **since < *newest
+    }
+
+    /// Fills the desk's output for `samples`, which are the last of the block.
+    fn compute(&self, desk: &mut Desk, block: &Block<'_>, samples: Range<u64>) {
+        let Core { link, knobs, messenger, .. } = &*self.core;
+        let runtime = knobs.audio.runtime();
+        let (quantum, skipped) = (runtime.config().quantum, (samples.start - self.sample) as usize);
+        let (offset, frames) = (samples.start as usize % quantum, block.frames() - skipped);
+        // An offline plugin may block, so it is not run live until it has been told.
+        let is_misled = link.is_offline.load(SeqCst) && runtime.is_live();
+        desk.has_failed |= link.is_lost.load(SeqCst);
+        desk.output.chunks_exact_mut(quantum).for_each(|it| it[offset..][..frames].fill(0.0));
+        link.with_processor(|processor| {
+            let awaits_restart = link.caller.wishes(wish::RESTART) && !processor.is_started();
+            if desk.has_failed || is_misled || awaits_restart {
+                return;
+            }
+            processor.fill(|port, channel| Some(&self.source(block, port, channel)?[skipped..]));
+            if let Err((fault, what)) = self.run(processor, desk, samples.clone()) {
+                let (name, seconds) =
+                    (&link.caller.name, samples.start as f64 / f64::from(runtime.config().rate));
+                let text =
+                    format_args!("the plugin {name} {what} at {seconds:.3} s, and is left out");
+                runtime.report(fault, text);
+                desk.has_failed = true;
+            }
+            if desk.has_failed || offset + frames == quantum && link.caller.wishes(wish::RESTART) {
+                processor.stop();
+            }
+        });
+        if desk.has_failed {
+            desk.notes = Notes::default();
+            for (channel, output) in desk.output.chunks_exact_mut(quantum).enumerate() {
+                let dry =
+                    self.source(block, 0, channel.min(self.widths[0] - 1)).unwrap_or_default();
+                output[offset..][..frames].copy_from_slice(&dry[skipped..]);
+            }
+        }
+        if is_misled || link.caller.wishes(!wish::FLUSH) {
+            messenger.ask();
+        }
+    }
+
+    fn run(
+        &self,
+        processor: &mut Processor,
+        Desk { notes, events, output, .. }: &mut Desk,
+        samples: Range<u64>,
+    ) -> Result<(), (Fault, &'static str)> {
+        let Core { link, knobs, readings, .. } = &*self.core;
+        let quantum = knobs.audio.runtime().config().quantum;
+        let (first, frames) = (samples.start, (samples.end - samples.start) as usize);
+        let offset = first as usize % quantum;
+        processor.start().map_err(|what| (Fault::Panic, what))?;
+        link.caller.grant(wish::FLUSH);
+        events.clear();
+        readings.with("a plugin", |it| events.push_params(knobs, it.frames(offset, frames)));
+        notes.deliver(samples, processor.dialects, events);
+        let (events, mut replies) = events.finish(knobs);
+        let mut out = OutputEvents::from_buffer(&mut replies);
+        let outcome = processor.process((first, frames), &transport::at(first), events, &mut out);
+        outcome.map_err(|what| (Fault::Panic, what))?;
+        knobs.follow(replies.turns);
+        for (channel, output) in output.chunks_exact_mut(quantum).enumerate() {
+            let computed = &processor.output(channel)[..frames];
+            if !computed.iter().all(|sample| sample.is_finite()) {
+                return Err((Fault::NotFinite, "gave NaN or infinity"));
+            }
+            output[offset..][..frames].copy_from_slice(computed);
+        }
+        Ok(())
+    }
+}
+
+impl Node for PluginVoice {
+    fn channels(&self, _: usize) -> usize {
+        self.core.details.outputs[0]
+    }
+
+    fn start(&mut self, rate: f64, _: usize) {
+        let Core { link, desk, .. } = &*self.core;
+        self.sample = DomainContext::current("a plugin", DomainContext::sample);
+        let since = Arc::new(self.sample);
+        desk.with("a plugin", |desk| {
+            desk.voices.retain(|voice| voice.strong_count() > 0);
+            if desk.voices.is_empty() {
+                desk.notes.forget_keys(self.sample);
+            }
+            desk.voices.push(Arc::downgrade(&since));
+            desk.has_failed = false;
+        });
+        link.voices.fetch_add(1, SeqCst);
+        self.since = Some(since);
+        self.tail.get_or_insert_with(|| {
+            let seconds = match link.with_processor(Processor::tail).unwrap_or_default() {
+                TailLength::Finite(samples) => (f64::from(samples) / rate).max(SHORTEST_TAIL),
+                TailLength::Infinite => ENDLESS_TAIL,
+            };
+            secs(seconds + f64::from(link.latency.load(SeqCst)) / rate)
+        });
+    }
+
+    fn process(&mut self, block: &mut Block<'_>) {
+        let (frames, quantum) = (block.frames(), self.core.knobs.audio.runtime().config().quantum);
+        let (offset, end) = (self.sample as usize % quantum, self.sample + frames as u64);
+        self.core.desk.with("a plugin", |desk| {
+            if !self.since.as_ref().is_some_and(|since| self.is_heard(since, desk)) {
+                return;
+            }
+            if desk.reached < end {
+                let from = std::mem::replace(&mut desk.reached, end).max(self.sample);
+                self.compute(desk, block, from..end);
+            }
+            for (channel, computed) in desk.output.chunks_exact(quantum).enumerate() {
+                block.output(channel).copy_from_slice(&computed[offset..][..frames]);
+            }
+        });
+        self.sample = end;
+    }
+
+    fn tail(&self) -> Span {
+        self.tail.unwrap_or(secs(SHORTEST_TAIL))
+    }
+
+    fn latency(&self) -> u64 {
+        self.core.latency()
+    }
+}
+
+impl Drop for PluginVoice {
+    fn drop(&mut self) {
+        let link = &self.core.link;
+        if self.since.is_some() && link.voices.fetch_sub(1, SeqCst) == 1 {
+            link.with_processor(Processor::stop);
+            if link.caller.wishes(u8::MAX) {
+                self.core.messenger.ask();
+            }
+        }
+    }
+}
