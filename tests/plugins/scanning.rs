@@ -96,3 +96,13 @@ fn a_sketch_finds_its_plugin_among_broken_ones_and_plays_without_one_that_is() {
         assert!((peak(&read_wav(&run.path("out.wav")).1) - level).abs() < 1e-3, "{name}");
     }
 }
+
+#[test]
+fn a_plugin_is_destroyed_before_its_sketch_exits_live_and_offline() {
+    let home = home(&[]);
+    for flags in ["--render out.wav --seconds 0.05", "--seconds 0.05"] {
+        let mut sketch = Command::new(examples().join("plugin_sketch"));
+        sketch.env("PLUGIN", "Traced").env("PROBE_FAREWELL", "");
+        assert_eq!(run(sketch, &home, flags).ends_with(0).text("stdout"), "destroyed\n");
+    }
+}

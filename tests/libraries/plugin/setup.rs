@@ -46,6 +46,10 @@ impl<'a> PluginMainThread<'a, Shared<'a>> for Main<'a> {
 impl Drop for Main<'_> {
     fn drop(&mut self) {
         self.shared.on_main(c"destroy");
+        // At exit nobody reads the host's log.
+        if std::env::var_os("PROBE_FAREWELL").is_some() {
+            println!("destroyed");
+        }
     }
 }
 

@@ -1,5 +1,6 @@
 //! What CLAP has a host do on its audio thread.
 
+mod core;
 mod events;
 mod notes;
 mod processor;
@@ -7,5 +8,6 @@ mod readings;
 mod transport;
 mod voice;
 
+pub use self::core::Core;
 pub use processor::Processor;
-pub use voice::{Core, signal};
+pub use voice::signal;

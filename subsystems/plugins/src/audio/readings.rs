@@ -43,7 +43,7 @@ impl Readings {
     }
 }
 
-/// Starts a voice that keeps `readings` for as long as it is read. Its value is infinite in effect.
+/// Starts a voice that keeps `readings` for as long as it is read. It gives the largest `f32`.
 #[track_caller]
 pub fn reader(knobs: &Knobs, readings: &DomainCell<Readings>) -> Signal {
     /// Shapes are counted from the top, since those of signals are counted from 1.

@@ -5,151 +5,25 @@
 //! After such a handover, only the newest is heard.
 
 use std::ops::Range;
-use std::sync::atomic::AtomicU8;
-use std::sync::atomic::Ordering::{Relaxed, SeqCst};
+use std::sync::atomic::Ordering::SeqCst;
 use std::sync::{Arc, Weak};
 
 use clack_extensions::tail::TailLength;
 use clack_host::prelude::OutputEvents;
-use triveni_input::midi::MidiMessage;
 use triveni_nodes::{Block, Node, Signal, channels};
-use triveni_vruta::{Chore, DomainCell, DomainContext, Fault, LogLevel, Span, observe, secs};
+use triveni_vruta::{DomainContext, Fault, Span, secs};
 
-use super::events::Events;
-use super::notes::{MOST_WAITING, Notes};
-use super::readings::{Readings, reader};
+use super::core::{Core, Desk, Oddity};
+use super::notes::Notes;
+use super::readings::reader;
 use super::{Processor, transport};
-use crate::PluginDetails;
-use crate::hosting::{Link, wish, with_instance};
-use crate::knobs::Knobs;
+use crate::hosting::wish;
 
 /// How long an older voice is heard beside a newer: enough for the fade of a stop.
 const HANDOVER_SECONDS: f64 = 0.01;
 /// The least silence that ends a voice, since many delays declare no tail; and that for an endless one.
 const SHORTEST_TAIL: f64 = 2.0;
 const ENDLESS_TAIL: f64 = 10.0;
-
-/// What is said of a plugin only once.
-#[derive(Clone, Copy)]
-enum Oddity {
-    Channels,
-    NoSidechain,
-    PlayedTwice,
-    NoNotes,
-    Unheard,
-    Flooded,
-}
-
-/// A loaded plugin. It is closed when its last handle and its last voice have gone.
-pub struct Core {
-    pub link: Arc<Link>,
-    pub knobs: Arc<Knobs>,
-    pub details: PluginDetails,
-    desk: DomainCell<Desk>,
-    readings: DomainCell<Readings>,
-    /// Takes the plugin's wishes to the main thread. Offline, time waits for it.
-    messenger: Chore,
-    said: AtomicU8,
-}
-
-#[derive(Default)]
-struct Desk {
-    notes: Notes,
-    events: Events,
-    /// Each voice, as its first sample, with the newest last.
-    voices: Vec<Weak<u64>>,
-    /// A quantum of each channel, and the sample up to which it has been processed.
-    output: Vec<f32>,
-    reached: u64,
-    /// Whether the sound goes round it, until it is played anew.
-    has_failed: bool,
-}
-
-impl Core {
-    #[track_caller]
-    pub fn new(link: Arc<Link>, knobs: Arc<Knobs>, details: PluginDetails) -> Arc<Self> {
-        let (audio, attended) = (knobs.audio.clone(), link.clone());
-        let messenger = Chore::new(audio.runtime().clone(), "a plugin's callback", move || {
-            let _closed_or_stuck = with_instance(&attended, |instance| {
-                instance.attend();
-                Ok(())
-            });
-        });
-        // If the engine goes live, that runs at once, and tells the plugin so.
-        messenger.ask();
-        let output = vec![0.0; details.outputs[0] * audio.runtime().config().quantum];
-        Arc::new(Self {
-            desk: DomainCell::new(audio.clone(), Desk { output, ..Desk::default() }),
-            readings: DomainCell::new(audio, Readings::new(knobs.list.len())),
-            link,
-            knobs,
-            details,
-            messenger,
-            said: 0.into(),
-        })
-    }
-
-    pub fn latency(&self) -> u64 {
-        observe(self.link.latency.load(SeqCst).into())
-    }
-
-    pub fn send(self: &Arc<Self>, message: MidiMessage) {
-        if !self.details.takes_notes {
-            return self.warn(Oddity::NoNotes, format_args!("takes no notes"));
-        }
-        let core = self.clone();
-        self.desk.edit(move |desk, audio| {
-            if !desk.notes.push(audio.sample(), message) {
-                let text =
-                    format_args!("has {MOST_WAITING} messages waiting, and loses the oldest");
-                core.warn(Oddity::Flooded, text);
-            }
-            let second_ago = audio.sample().saturating_sub(audio.runtime().config().rate.into());
-            if core.link.voices.load(SeqCst) == 0
-                && desk.notes.oldest_key().is_some_and(|sample| sample < second_ago)
-            {
-                let text = format_args!("is given notes that nobody hears; play its `.output()`");
-                core.warn(Oddity::Unheard, text);
-            }
-        });
-    }
-
-    fn warn(&self, oddity: Oddity, what: std::fmt::Arguments<'_>) {
-        if self.said.fetch_or(1 << oddity as u8, Relaxed) & 1 << oddity as u8 == 0 {
-            self.link.caller.tell(LogLevel::Warning, what);
-        }
-    }
-
-    /// A signal's channels as a port has them. Mono is spread later, as it is copied.
-    #[track_caller]
-    fn fit(&self, signal: Signal, port: usize) -> Signal {
-        let (given, wanted) =
-            (signal.channels(), self.details.inputs.get(port).map_or(0, |&it| it));
-        if given == 1 || given == wanted {
-            return signal;
-        }
-        let (fitted, how) = match wanted {
-            0 => (signal.to_mono(), "they are not heard"),
-            1 => (signal.to_mono(), "they are averaged"),
-            _ if given > wanted => {
-                (channels((0..wanted).map(|it| signal.channel(it))), "the rest are left out")
-            }
-            _ => (signal, "the rest are silent"),
-        };
-        // The level of a key is all that counts.
-        if port == 0 {
-            let text = format_args!("is given {given} channels and takes {wanted}, so {how}");
-            self.warn(Oddity::Channels, text);
-        }
-        fitted
-    }
-}
-
-impl Drop for Core {
-    fn drop(&mut self) {
-        self.link.close();
-    }
-}
 
 /// `input` through the plugin, with `key` at its sidechain. It ends with `input` alone.
 #[track_caller]

@@ -29,6 +29,7 @@ const MOST_IN_A_FILE: usize = 4096;
 const MOST_FEATURES: usize = 16;
 /// How soon a wish is met that a plugin makes while another is being met.
 const AGAIN: Duration = Duration::from_millis(5);
+const LONGEST_BLOCK: Duration = Duration::from_millis(500);
 
 fn open(file: &Path) -> Result<PluginEntry, String> {
     foreign::open(file).map_err(|error| match error {
@@ -235,10 +236,14 @@ impl Instance {
 }
 
 impl Drop for Instance {
-    /// If a voice is in the middle of a block, as at exit it may be, clack leaks the plugin instead.
+    /// At exit a voice may be in the middle of a block. If that does not end, clack leaks the plugin.
     fn drop(&mut self) {
-        if let Some(processor) = self.link.processor.take() {
-            self.plugin.deactivate(processor.into_stopped());
+        let deadline = Instant::now() + LONGEST_BLOCK;
+        while self.plugin.is_active() && Instant::now() < deadline {
+            match self.link.processor.take() {
+                Some(processor) => self.plugin.deactivate(processor.into_stopped()),
+                None => std::thread::yield_now(),
+            }
         }
     }
 }

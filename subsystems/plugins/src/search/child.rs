@@ -111,7 +111,7 @@ pub fn ask(
                 format!("it crashed when scanned ({status})")
             }
             Some(status) => format!("it ended its scan with no answer ({status})"),
-            None => format!("it hung when scanned, and was ended after {patience:?}"),
+            None => format!("it hung when scanned, and was ended after {patience:?}; TRIVENI_SCAN_SECONDS gives longer"),
         }),
     });
     let _ = child.kill();

@@ -34,8 +34,9 @@ impl Scanner {
         if !file.exists() {
             file = plugin_files().into_iter().find(|it| it.ends_with(path)).unwrap_or(file);
         }
-        let plugins =
-            self.list(std::slice::from_ref(&file)).remove(0).map_err(|it| it.to_string())?;
+        let is_named = file == Path::new(path);
+        let plugins = self.list(std::slice::from_ref(&file)).remove(0);
+        let plugins = plugins.map_err(|it| if is_named { it.cause } else { it.to_string() })?;
         let plugin = name.map_or_else(|| plugins.first().cloned(), |name| pick(&plugins, name));
         let names = || offer(name.unwrap_or_default(), plugins.iter().map(|it| &*it.name));
         let plugin = plugin.ok_or_else(|| format!("{file:?} holds only {}", names()))?;
