@@ -158,3 +158,33 @@ fn a_single_sample_gets_through_wherever_it_falls() {
         assert_eq!(steps(&left), [(sample as usize, 1.0), (sample as usize + 1, 0.0)]);
     }
 }
+
+#[test]
+fn a_signal_that_is_kept_holds_up_no_render_and_plays_again() {
+    let mut engine = new_engine();
+    let probe = engine.enter(|| probe("Probe").with_tail(ms(1.0)));
+    let kept = engine.enter(|| click() >> &probe);
+    for gain in [2.0, 3.0] {
+        engine.enter(|| (probe.param("Gain").set(gain), kept.play()));
+        assert_eq!(steps(&next(&mut engine, 512)[0]), [(0, gain), (1, 0.0)]);
+        assert!(engine.is_finished());
+    }
+}
+
+#[test]
+fn as_an_insert_that_is_awaited_it_hears_a_step_on_its_first_sample() {
+    let [left, _] = render(400, || {
+        let (probe, bus) = (probe("Probe"), Bus::new(2));
+        dc(1.0).to(&bus).play();
+        (dc(&bus) >> &probe).instead_of(&bus).play();
+        let heard = dc(&bus).play();
+        spawn(AUDIO, async move {
+            SampleDelay(70).await;
+            probe.param("Gain").set(2.0);
+            assert_eq!(heard.value(), 2.0);
+            SampleDelay(9).await;
+            probe.param("Gain").set(3.0);
+        });
+    });
+    assert_eq!(steps(&left), [(0, 1.0), (70, 2.0), (79, 3.0)]);
+}

@@ -3,7 +3,7 @@
 use triveni::prelude::*;
 use triveni::{Monitor, Subsystems};
 
-use crate::common::eventually;
+use crate::common::{Run, eventually, peak, read_wav};
 use crate::effects::late_probe;
 use crate::{after, load, log, new_engine, next, probe, render, set_after, steps};
 
@@ -132,4 +132,18 @@ fn live_it_is_realtime_and_the_audio_thread_never_calls_the_system_allocator() {
     assert_eq!((calls, monitor.stats().panics), (0, 0), "{life}");
     assert!(life.matches("realtime").count() == 2 && !life.contains("wrong"), "{life}");
     assert_eq!(life.matches("deactivate").count(), 4, "{life}");
+}
+
+#[test]
+fn a_live_run_replays_to_the_same_samples() {
+    let folder = tempfile::tempdir().unwrap();
+    let log = folder.path().join("input.log");
+    let run = |flags: String| {
+        let mut sketch = std::process::Command::new(crate::examples().join("plugin_sketch"));
+        sketch.env("PLUGIN", crate::install("probe_plugin", folder.path(), "Probes.clap"));
+        read_wav(&Run::start(sketch, &flags).ends_with(0).path("out.wav")).1
+    };
+    let live = run(format!("--seconds 0.2 --record out.wav --log-input {}", log.display()));
+    assert!((peak(&live) - 0.25).abs() < 1e-3);
+    assert_eq!(run(format!("--replay {} --render out.wav", log.display())), live);
 }

@@ -6,6 +6,7 @@ use std::sync::{Arc, Weak};
 
 use triveni_input::midi::MidiMessage;
 use triveni_nodes::{Signal, channels};
+use triveni_vruta::graph::Source;
 use triveni_vruta::{Chore, DomainCell, LogLevel, observe};
 
 use super::events::Events;
@@ -33,6 +34,8 @@ pub struct Core {
     pub details: PluginDetails,
     pub(super) desk: DomainCell<Desk>,
     pub(super) readings: DomainCell<Readings>,
+    /// A silent bus. What reads it is computed after the readings are taken.
+    pub(super) after_readings: Source,
     /// Takes the plugin's wishes to the main thread. Offline, time waits for it.
     pub(super) messenger: Chore,
     said: AtomicU8,
@@ -66,6 +69,7 @@ impl Core {
         let output = vec![0.0; details.outputs[0] * audio.runtime().config().quantum];
         Arc::new(Self {
             desk: DomainCell::new(audio.clone(), Desk { output, ..Desk::default() }),
+            after_readings: Source::bus(audio.clone()),
             readings: DomainCell::new(audio, Readings::new(knobs.list.len())),
             link,
             knobs,

@@ -2,19 +2,19 @@
 //!
 //! A `Node` has one input of at most 64 channels, each copied in full, and a plugin may have thousands
 //! of parameters that are nearly all at rest. So a voice of its own reads them straight from the graph.
-//! The plugin's node has that voice upstream, and so finds the readings up to date.
+//! That voice writes silence to a bus which the plugin's node reads, and so always comes before it.
 
 use std::panic::Location;
+use std::sync::Weak;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use triveni_nodes::Signal;
 use triveni_vruta::DomainCell;
 use triveni_vruta::graph::{
-    Alone, Batch, End, EndQuery, Feed, Lanes, NEVER, Output, Route, Source, Together, Voice, Wide,
-    Workspace,
+    Alone, Batch, Destination, End, EndQuery, Feed, Lanes, NEVER, Output, Route, Source, Together,
+    Voice, Wide, Workspace, Writing,
 };
 
-use crate::knobs::Knobs;
+use super::Core;
 
 #[derive(Clone, Copy)]
 enum Reading {
@@ -43,26 +43,27 @@ impl Readings {
     }
 }
 
-/// Starts a voice that keeps `readings` for as long as it is read. It gives the largest `f32`.
-#[track_caller]
-pub fn reader(knobs: &Knobs, readings: &DomainCell<Readings>) -> Signal {
+/// Starts a voice that keeps the plugin's readings for as long as `voice` lives.
+pub fn read_for(core: &Core, voice: Weak<u64>) {
     /// Shapes are counted from the top, since those of signals are counted from 1.
     static SHAPE: AtomicU64 = AtomicU64::new(u64::MAX);
-    let source = Source::voice(knobs.audio.clone(), Location::caller(), 1, 0);
-    let inputs: Vec<_> = knobs.list.iter().map(|knob| knob.param.as_ref().clone()).collect();
-    let batch = Reader { readings: readings.clone(), params: inputs.len() };
+    let source = Source::voice(core.knobs.audio.clone(), Location::caller(), 1, 0);
+    let inputs: Vec<_> = core.knobs.list.iter().map(|knob| knob.param.as_ref().clone()).collect();
+    let batch = Reader { readings: core.readings.clone(), params: inputs.len(), voice };
+    let to = Destination::Buses([core.after_readings.clone()].into(), Writing::Mix);
     source.edit(move |graph, source, sample| {
-        let (shape, route, inputs) = (SHAPE.fetch_sub(1, Relaxed), &Route::SILENT, &inputs[..]);
+        let (shape, inputs) = (SHAPE.fetch_sub(1, Relaxed), &inputs[..]);
+        let route = &Route { to, ..Route::SILENT };
         let voice = Voice { source, shape, inputs, route, owner: source, gate: None, fade_in: 0 };
         graph.start(&voice, sample, || batch, |_, _| ());
     });
-    Signal::reading(&source)
 }
 
 #[derive(Clone)]
 struct Reader {
     readings: DomainCell<Readings>,
     params: usize,
+    voice: Weak<u64>,
 }
 
 impl Batch for Reader {
@@ -78,12 +79,12 @@ impl Batch for Reader {
                 }
             }));
         });
-        job.output[job.frames].fill(f32::MAX);
         true
     }
 
-    fn end(&self, _: usize, _: &EndQuery<'_>) -> End {
-        End { at: NEVER, ask_again: NEVER }
+    fn end(&self, _: usize, query: &EndQuery<'_>) -> End {
+        let at = if self.voice.strong_count() == 0 { query.reached } else { NEVER };
+        End { at, ask_again: query.reached + 1 }
     }
 
     fn worth_together(&self) -> u32 {

@@ -15,7 +15,7 @@ use triveni_vruta::{DomainContext, Fault, Span, secs};
 
 use super::core::{Core, Desk, Oddity};
 use super::notes::Notes;
-use super::readings::reader;
+use super::readings::read_for;
 use super::{Processor, transport};
 use crate::hosting::wish;
 
@@ -33,7 +33,7 @@ pub fn signal(core: &Arc<Core>, input: Signal, key: Option<Signal>, tail: Option
         core.warn(Oddity::NoSidechain, format_args!("has no sidechain, so its key is left out"));
     }
     // `min` and `clip` give their main input's end to a value of their other inputs.
-    let input = core.fit(input, 0).min(reader(&core.knobs, &core.readings));
+    let input = core.fit(input, 0).min(Signal::reading(&core.after_readings) + f32::MAX);
     let key = key.filter(|_| has_sidechain).map(|key| core.fit(key, 1));
     let key = key.map(|key| input.to_mono().clip(&key, &key));
     let widths = [input.channels(), key.as_ref().map_or(0, Signal::channels)];
@@ -161,6 +161,7 @@ impl Node for PluginVoice {
             desk.has_failed = false;
         });
         link.voices.fetch_add(1, SeqCst);
+        read_for(&self.core, Arc::downgrade(&since));
         self.since = Some(since);
         self.tail.get_or_insert_with(|| {
             let seconds = match link.with_processor(Processor::tail).unwrap_or_default() {
