@@ -38,7 +38,7 @@ fn notes_arrive_on_their_samples_and_in_their_order() {
         (150, on(64, 2)),
         (333, off(64)),
     ];
-    for name in ["Probe Keys", "Probe MIDI"] {
+    for name in ["Probe Keys", "Probe MIDI", "Probe Both"] {
         let expected = [(0, 6000.0), (63, 6064.0), (64, 64.0), (150, 128.0), (333, 0.0)];
         assert_eq!(play(name, &score)[0], expected, "{name}");
     }
@@ -47,7 +47,9 @@ fn notes_arrive_on_their_samples_and_in_their_order() {
 #[test]
 fn one_that_takes_midi_gets_controllers_and_sysex() {
     let score = [(5, controller(1, 99)), (70, MidiMessage::SysEx([1, 2, 3].into()))];
-    assert_eq!(play("Probe MIDI", &score)[1], [(5, 99.0), (70, 5.0)]);
+    for name in ["Probe MIDI", "Probe Both"] {
+        assert_eq!(play(name, &score)[1], [(5, 99.0), (70, 5.0)], "{name}");
+    }
 }
 
 #[test]

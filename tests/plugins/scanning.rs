@@ -43,7 +43,7 @@ fn the_command_lists_the_good_and_names_the_broken() {
         &listed,
         &["Probe Keys [org.triveni.keys]\n    instrument\n", "ZamComp [", "Late ["],
     );
-    assert_eq!(listed.matches("Traced.clap").count(), 3);
+    assert_eq!(listed.matches("Traced.clap").count(), 4);
     assert_has(
         &said,
         &[

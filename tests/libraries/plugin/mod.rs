@@ -3,8 +3,8 @@
 //!
 //! `Probe` is a stereo effect: its input times `Gain`, `Latency` samples late, plus its sidechain, plus
 //! `Pad 199`, plus the number of the last program, which is state but no parameter. `Probe Keys` takes only
-//! CLAP's notes and `Probe MIDI` only MIDI. On the left they give the sum of each held key times its
-//! velocity, and on the right the last bend, controller or length of SysEx.
+//! CLAP's notes, `Probe MIDI` only MIDI, and `Probe Both` prefers CLAP's. On the left they give the sum of
+//! each held key times its velocity, and on the right the last bend, controller or length of SysEx.
 
 mod process;
 mod setup;
@@ -40,6 +40,7 @@ enum Kind {
     Effect,
     Keys,
     Midi,
+    Both,
 }
 
 struct Shared<'a> {
@@ -134,7 +135,7 @@ impl Plugin for Probe {
 
 struct Probes(PluginFactoryWrapper<Factory>);
 
-struct Factory([(Kind, PluginDescriptor); 3]);
+struct Factory([(Kind, PluginDescriptor); 4]);
 
 impl Entry for Probes {
     fn new(file: Option<&CStr>) -> Result<Self, EntryLoadError> {
@@ -144,6 +145,7 @@ impl Entry for Probes {
             (Kind::Effect, plugin("org.triveni.probe", "Probe", c"audio-effect")),
             (Kind::Keys, plugin("org.triveni.keys", "Probe Keys", c"instrument")),
             (Kind::Midi, plugin("org.triveni.midi", "Probe MIDI", c"instrument")),
+            (Kind::Both, plugin("org.triveni.both", "Probe Both", c"instrument")),
         ]))))
     }
 

@@ -22,7 +22,7 @@ pub struct Sound<'a> {
 impl Sound<'_> {
     fn hear(&mut self, event: &UnknownEvent) {
         let shared = self.shared;
-        match (event.as_core_event().unwrap(), shared.kind == Kind::Keys) {
+        match (event.as_core_event().unwrap(), shared.kind) {
             (CoreEventSpace::ParamValue(event), _) => {
                 let param = param_of(event.param_id().unwrap());
                 shared.set(param, event.value());
@@ -32,21 +32,30 @@ impl Sound<'_> {
                     _ => {}
                 }
             }
-            (CoreEventSpace::NoteOn(note), true) => {
+            (CoreEventSpace::NoteOn(note), Kind::Keys | Kind::Both) => {
                 self.keys[note.pckn().raw_key() as usize] = (note.velocity() * 127.0) as f32;
             }
-            (CoreEventSpace::NoteOff(note), true) => match note.key().into_specific() {
-                Some(key) => self.keys[usize::from(key)] = 0.0,
-                None => self.keys.fill(0.0),
-            },
-            (CoreEventSpace::NoteExpression(event), true) => self.wheel = event.value() as f32,
-            (CoreEventSpace::Midi(event), false) => match event.data() {
-                [0x90, key, velocity] => self.keys[usize::from(key)] = velocity.into(),
-                [0x80, key, _] => self.keys[usize::from(key)] = 0.0,
-                [0xC0, program, _] => shared.program.store(program.into(), Relaxed),
-                [_, _, value] => self.wheel = value.into(),
-            },
-            (CoreEventSpace::MidiSysEx(event), false) => self.wheel = event.buffer_size() as f32,
+            (CoreEventSpace::NoteOff(note), Kind::Keys | Kind::Both) => {
+                match note.key().into_specific() {
+                    Some(key) => self.keys[usize::from(key)] = 0.0,
+                    None => self.keys.fill(0.0),
+                }
+            }
+            (CoreEventSpace::NoteExpression(event), Kind::Keys) => {
+                self.wheel = event.value() as f32
+            }
+            (CoreEventSpace::Midi(event), Kind::Effect | Kind::Midi | Kind::Both) => {
+                match event.data() {
+                    [0x80 | 0x90, ..] if shared.kind == Kind::Both => shared.say(c"wrong dialect"),
+                    [0x90, key, velocity] => self.keys[usize::from(key)] = velocity.into(),
+                    [0x80, key, _] => self.keys[usize::from(key)] = 0.0,
+                    [0xC0, program, _] => shared.program.store(program.into(), Relaxed),
+                    [_, _, value] => self.wheel = value.into(),
+                }
+            }
+            (CoreEventSpace::MidiSysEx(event), Kind::Effect | Kind::Midi | Kind::Both) => {
+                self.wheel = event.buffer_size() as f32
+            }
             _ => shared.say(c"wrong dialect"),
         }
     }

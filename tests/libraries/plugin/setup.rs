@@ -83,13 +83,16 @@ impl PluginNotePortsImpl for Main<'_> {
     }
 
     fn get(&self, _: u32, _: bool, writer: &mut NotePortInfoWriter) {
-        let dialect =
-            if self.shared.kind == Kind::Keys { NoteDialect::Clap } else { NoteDialect::Midi };
+        let (supported_dialects, preferred) = match self.shared.kind {
+            Kind::Keys => (NoteDialects::CLAP, NoteDialect::Clap),
+            Kind::Both => (NoteDialects::CLAP | NoteDialects::MIDI, NoteDialect::Clap),
+            Kind::Effect | Kind::Midi => (NoteDialects::MIDI, NoteDialect::Midi),
+        };
         writer.set(&NotePortInfo {
             id: ClapId::new(0),
             name: b"notes",
-            supported_dialects: dialect.into(),
-            preferred_dialect: Some(dialect),
+            supported_dialects,
+            preferred_dialect: Some(preferred),
         });
     }
 }
