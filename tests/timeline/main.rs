@@ -1,0 +1,17 @@
+//! Timelines.
+#![cfg(feature = "timeline")]
+
+mod automation;
+mod bench;
+mod clips;
+#[path = "../common/mod.rs"]
+#[allow(dead_code)]
+mod common;
+mod edits;
+mod example;
+mod faults;
+mod files;
+mod launches;
+mod promises;
+mod takes;
+mod transport;
