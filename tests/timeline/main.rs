@@ -3,6 +3,7 @@
 
 mod automation;
 mod bench;
+mod chaos;
 mod clips;
 #[path = "../common/mod.rs"]
 #[allow(dead_code)]
@@ -11,6 +12,7 @@ mod edits;
 mod example;
 mod faults;
 mod files;
+mod gear;
 mod launches;
 mod promises;
 mod takes;

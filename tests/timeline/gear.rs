@@ -1,0 +1,38 @@
+//! Real gear, automated and saved.
+#![cfg(any(feature = "mixer", feature = "plugins"))]
+
+use crate::bench::*;
+
+/// Renders with gear that `wire` has changed, saves, and renders with gear as it comes.
+#[track_caller]
+fn assert_restored(mut song: Arrangement, wire: impl Fn(&Timeline, bool)) -> Vec<f32> {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("set.json");
+    song.track("a").add(Clip::sound(2.0, &sound(2 * BEAT, |_| 0.01)));
+    let first = render(song.clone(), BEAT, |timeline| {
+        wire(timeline, true);
+        timeline.save(&path).unwrap();
+    });
+    assert!(first == render(Arrangement::load(&path).unwrap(), BEAT, |it| wire(it, false)));
+    assert!(first != render(song, BEAT, |it| wire(it, false)));
+    first
+}
+
+fn stepping(target: &str, from: f32, to: f32) -> Arrangement {
+    song(|it| _ = it.lane(target).point(0.0, from, LaneCurve::Stepped).point(0.5, to, LaneCurve::Stepped))
+}
+
+#[cfg(feature = "plugins")]
+#[test]
+fn a_plugin_is_automated_saved_and_restored() {
+    let output = assert_restored(stepping("comp.Makeup", 0.0, 20.0), |timeline, is_changed| {
+        let (compressor, bus) = (Plugin::load("ZamComp").expect("Debian's zam-plugins"), Bus::new(1));
+        if is_changed {
+            compressor.param("Threshold").set(-60.0);
+        }
+        (dc(&bus) >> &compressor).play();
+        timeline.bus("a", &bus);
+        timeline.attach("comp", compressor);
+    });
+    assert!((output[12_100] / output[11_900] - 10.0).abs() < 0.1, "{:?}", [output[12_100], output[11_900]]);
+}
