@@ -15,7 +15,7 @@ fn act(timeline: &Timeline, what: u8, number: u8) {
         1 => timeline.stop(),
         2 | 3 => timeline.seek(beats),
         4 | 5 => timeline.launch_row(row),
-        6 => timeline.stop_cell("a"),
+        6 => timeline.arrangement().tracks.iter().for_each(|it| timeline.stop_cell(&it.name)),
         7 => timeline.record("b", 0.1, TakeMode::Stack),
         8 => edit(&|it| it.looped = Some(beats / 2.0..beats + 0.02)),
         9 => edit(&|it| it.launch_grid = [LaunchGrid::Immediate, LaunchGrid::Beats(0.25)][row % 2]),

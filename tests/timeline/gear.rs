@@ -19,14 +19,17 @@ fn assert_restored(mut song: Arrangement, wire: impl Fn(&Timeline, bool)) -> Vec
 }
 
 fn stepping(target: &str, from: f32, to: f32) -> Arrangement {
-    song(|it| _ = it.lane(target).point(0.0, from, LaneCurve::Stepped).point(0.5, to, LaneCurve::Stepped))
+    song(|it| {
+        _ = it.lane(target).point(0.0, from, LaneCurve::Stepped).point(0.5, to, LaneCurve::Stepped)
+    })
 }
 
 #[cfg(feature = "plugins")]
 #[test]
 fn a_plugin_is_automated_saved_and_restored() {
     let output = assert_restored(stepping("comp.Makeup", 0.0, 20.0), |timeline, is_changed| {
-        let (compressor, bus) = (Plugin::load("ZamComp").expect("Debian's zam-plugins"), Bus::new(1));
+        let (compressor, bus) =
+            (Plugin::load("ZamComp").expect("Debian's zam-plugins"), Bus::new(1));
         if is_changed {
             compressor.param("Threshold").set(-60.0);
         }
@@ -34,5 +37,9 @@ fn a_plugin_is_automated_saved_and_restored() {
         timeline.bus("a", &bus);
         timeline.attach("comp", compressor);
     });
-    assert!((output[12_100] / output[11_900] - 10.0).abs() < 0.1, "{:?}", [output[12_100], output[11_900]]);
+    assert!(
+        (output[12_100] / output[11_900] - 10.0).abs() < 0.1,
+        "{:?}",
+        [output[12_100], output[11_900]]
+    );
 }

@@ -1,7 +1,5 @@
 //! A track's notes, on its instrument.
 
-use std::collections::BTreeSet;
-
 use triveni_input::midi::HeldNotes;
 use triveni_input::{Instrument, MidiMessage};
 use triveni_vruta::DomainContext;
@@ -129,13 +127,16 @@ impl Keys {
     /// its long notes.
     pub fn chase(&mut self, clip: &Placed<'_>, at: Tick, with_notes: bool) {
         let Some(phrase) = clip.clip.phrase() else { return };
-        let (zero, mut seen) = (clip.pass(at).zero, BTreeSet::new());
+        let (zero, mut seen) = (clip.pass(at).zero, [[false; SETTINGS]; 16]);
+        let mut is_last = |(channel, kind): (u8, u8)| {
+            !std::mem::replace(&mut seen[usize::from(channel % 16)][usize::from(kind)], true)
+        };
         let past = split(&phrase.messages, at - zero - 1, |it| it.0).0.iter().map(|it| &it.1);
-        let lasts: Vec<_> =
-            past.rev().filter(|it| setting(it).is_some_and(|it| seen.insert(it))).collect();
+        let lasts: Vec<_> = past.rev().filter(|it| setting(it).is_some_and(&mut is_last)).collect();
         lasts.into_iter().rev().for_each(|message| self.control(message));
         let past = split(&phrase.notes, at - zero - 1, |it| it.beat).0;
-        for note in past.iter().filter(|_| with_notes) {
+        let recent = split(past, at - zero - ticks(phrase.longest), |it| it.beat).1;
+        for note in recent.iter().filter(|_| with_notes) {
             let down = Down::of(note, zero, clip);
             if down.began >= clip.begins && down.ends - at >= WORTH_CHASING {
                 self.strike(note, down, clip.fades().level(at));
@@ -170,6 +171,8 @@ impl Keys {
         clips.iter().filter_map(of_clip).chain(ups).min().unwrap_or(NEVER)
     }
 }
+
+const SETTINGS: usize = 131;
 
 /// What a message sets, if a later one of its kind would undo it.
 fn setting(message: &MidiMessage) -> Option<(u8, u8)> {

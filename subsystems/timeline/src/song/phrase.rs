@@ -63,6 +63,8 @@ impl From<ClipNote> for Row {
 pub struct Phrase {
     pub notes: Vec<ClipNote>,
     pub messages: Vec<(f64, MidiMessage)>,
+    /// The length of its longest note, which bounds the search for those that sound on a beat.
+    pub longest: f64,
     /// What is wrong with it, found once so that an edit need not look at every note.
     pub flaw: Option<String>,
     unknown: Unknown,
@@ -97,7 +99,8 @@ impl Phrase {
             let stray = messages.iter().find(|(beat, _)| !(0.0..=FARTHEST).contains(beat));
             stray.map(|(beat, _)| format!("a message's beat is 0 to {FARTHEST}, not {beat}"))
         };
-        Self { notes, messages, flaw, unknown: [].into() }
+        let longest = notes.iter().map(|note| note.length).fold(0.0, f64::max);
+        Self { notes, messages, longest, flaw, unknown: [].into() }
     }
 
     /// Pairs each key's ups with its downs. A key that is still down at `end` comes up there.
