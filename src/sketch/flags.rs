@@ -59,6 +59,11 @@ pub struct Flags {
     #[arg(long, value_name = "N", value_parser = number(16..=32u8))]
     pub bits: Option<u8>,
 
+    /// Turn all the sound of --render up or down to this loudness, such as -14 for streaming or -23 for
+    /// broadcast. Its true peak is kept under -1 dBTP, even if that leaves it quieter
+    #[arg(long, value_name = "LUFS", requires = "render", value_parser = number(-60.0..=0.0f32))]
+    pub loudness: Option<f32>,
+
     /// Stop after this long, on the piece's clock [default: live, never; offline, when the piece
     /// ends or after 60]
     #[arg(long, value_name = "S", value_parser = number(0.001..=1e9))]

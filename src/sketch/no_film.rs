@@ -10,12 +10,18 @@ pub enum Film {}
 
 pub enum Soundtrack {}
 
+pub enum Dub {}
+
 impl Film {
     pub fn new(_: Vec<Target>, _: &Flags, _: u32, _: u16) -> Result<Self> {
         Err("cannot save pictures: this piece was built without Triveni's `picture` feature".into())
     }
 
     pub fn soundtrack(&self) -> Option<Soundtrack> {
+        match *self {}
+    }
+
+    pub fn dubs(&self) -> Vec<(Dub, u64)> {
         match *self {}
     }
 
@@ -35,5 +41,15 @@ impl Film {
 impl Soundtrack {
     pub fn push(&mut self, _: &[f32]) {
         match *self {}
+    }
+}
+
+#[cfg(feature = "mixer")]
+impl Dub {
+    pub fn replace_sound(
+        self,
+        _: impl FnMut() -> std::io::Result<Vec<f32>>,
+    ) -> std::io::Result<()> {
+        match self {}
     }
 }

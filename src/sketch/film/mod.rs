@@ -4,6 +4,7 @@ mod backlog;
 mod output;
 
 use triveni_backends::picture::{PictureError, Renderer, Still};
+pub use triveni_backends::video::Dub;
 use triveni_backends::video::SoundFeed;
 use triveni_graphics::Frame;
 use triveni_vruta::FrameGrid;
@@ -63,6 +64,12 @@ impl Film {
         let feeds: Vec<_> = self.outputs.iter().filter_map(Output::sound).collect();
         let early = self.grid.sample(self.first) * u64::from(self.channels);
         (!feeds.is_empty()).then_some(Soundtrack { feeds, early })
+    }
+
+    /// What can give each video another sound once it is finished, and the sample on which that begins.
+    pub fn dubs(&self) -> Vec<(Dub, u64)> {
+        let dubs = self.outputs.iter().filter_map(Output::dub);
+        dubs.map(|dub| (dub, self.grid.sample(self.first))).collect()
     }
 
     /// Takes the next frame. What fails is given up, and the film can go on with the other files.

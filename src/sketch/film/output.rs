@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 use triveni_backends::picture::Still;
-use triveni_backends::video::{Container, SoundFeed, VideoFormat, VideoWriter};
+use triveni_backends::video::{Container, Dub, SoundFeed, VideoFormat, VideoWriter};
 use triveni_vruta::LogLevel;
 
 use crate::Result;
@@ -45,6 +45,10 @@ impl Output {
 
     pub fn sound(&self) -> Option<SoundFeed> {
         if let Self::Video(writer) = self { Some(writer.sound()) } else { None }
+    }
+
+    pub fn dub(&self) -> Option<Dub> {
+        if let Self::Video(writer) = self { Some(writer.dub()) } else { None }
     }
 
     /// Saves one picture as each of these frames. `is_start` says that none came before them.

@@ -1,5 +1,8 @@
 //! Rendering to files, as fast as the machine can, with no device.
 
+#[cfg_attr(not(feature = "mixer"), path = "no_leveller.rs")]
+mod leveller;
+
 use std::cell::Cell;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
@@ -19,6 +22,7 @@ use super::understudy::Understudy;
 use crate::input_log::InputLog;
 use crate::others::WAITING_FRAMES;
 use crate::{Engine, Outgoing, Result, Settings};
+use leveller::Leveller;
 
 const DEFAULT_BLOCK: u32 = 1024;
 /// Without `--seconds`, a piece that does not end by itself is cut this long after `--from`, or
@@ -40,6 +44,8 @@ struct Render<'a> {
     sounds: Vec<SoundWriter>,
     /// Whether a sample past full scale would be clipped in one of them, and nobody has been told.
     may_clip: bool,
+    /// With `--loudness`, it takes the sound files, and writes them at the end.
+    leveller: Option<Leveller>,
     has_told_of_input: bool,
     film: Option<Film>,
     soundtrack: Option<Soundtrack>,
@@ -61,10 +67,18 @@ pub fn render(piece: Piece<'_>, log: Option<InputLog>) -> Result<()> {
         );
         return Err(BadFlag(text).into());
     }
-    let Sorted { sounds, pictures } = targets::sort(targets::check(flags)?, config.rate, channels)?;
+    let Sorted { mut sounds, pictures } =
+        targets::sort(targets::check(flags)?, config.rate, channels)?;
     let film = (!pictures.is_empty())
         .then(|| Film::new(pictures, flags, config.rate, channels))
         .transpose()?;
+    let soundtrack = film.as_ref().and_then(Film::soundtrack);
+    if flags.loudness.is_some() && sounds.is_empty() && soundtrack.is_none() {
+        let text = "--loudness needs a --render with sound: .wav, .flac, .mp4 or .webm";
+        return Err(BadFlag(text.into()).into());
+    }
+    let leveller = |lufs| Leveller::new(lufs, std::mem::take(&mut sounds), flags, &config);
+    let leveller = flags.loudness.map(leveller).transpose()?;
 
     let engine = match log {
         Some(log) => piece.compose_again(log)?,
@@ -86,7 +100,8 @@ pub fn render(piece: Piece<'_>, log: Option<InputLog>) -> Result<()> {
         may_clip: sounds.iter().any(|(_, encoding)| *encoding != Encoding::WavFloat),
         unopened: sounds,
         has_told_of_input: flags.replay.is_some(),
-        soundtrack: film.as_ref().and_then(Film::soundtrack),
+        leveller,
+        soundtrack,
         film,
         understudy: Understudy::new(false),
         bar,
@@ -202,6 +217,7 @@ impl Render<'_> {
             self.sounds.push(SoundWriter::create(&path, config.rate, config.channels, encoding)?);
         }
         let early = (self.block.len() as u64).saturating_sub(wanted) as usize;
+        self.leveller.iter_mut().try_for_each(|leveller| leveller.add(&self.block[early..]))?;
         Ok(self.sounds.iter_mut().try_for_each(|sound| sound.write(&self.block[early..]))?)
     }
 
@@ -227,8 +243,11 @@ impl Render<'_> {
                 format!("nothing was saved: the piece ended at {seconds:.2} s, before --from");
             return if was_stopped { stats } else { Err(text.into()) };
         }
+        let mut dubs = self.film.as_ref().map(Film::dubs).unwrap_or_default();
         let film = self.film.map(|film| film.finish(self.tally.samples.min(self.end)));
-        let all: Vec<_> = sounds.chain([stats]).chain(film).collect();
+        dubs.retain(|_| matches!(film, Some(Ok(()))));
+        let levelled = self.leveller.map(|leveller| leveller.finish(dubs));
+        let all: Vec<_> = sounds.chain(levelled).chain([stats]).chain(film).collect();
         all.into_iter().collect()
     }
 }

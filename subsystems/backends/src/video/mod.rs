@@ -9,7 +9,7 @@ use std::path::PathBuf;
 
 pub use player::Video;
 pub(crate) use read::Decoder;
-pub use write::{Container, SoundFeed, VideoFormat, VideoWriter};
+pub use write::{Container, Dub, SoundFeed, VideoFormat, VideoWriter};
 
 /// The most pixels in a frame. ffmpeg reads little more from a Matroska stream.
 const MAX_PIXELS: u64 = 8192 * 8192;

@@ -33,7 +33,7 @@ impl Container {
     }
 
     pub(super) fn options(self, format: VideoFormat, size: UVec2) -> String {
-        let [picture, sound] = self.encoders(format);
+        let [picture, _] = self.encoders(format);
         let quality = match (self, format.is_live) {
             (Self::Mp4, false) => "-crf 16 -preset medium",
             (Self::Mp4, true) => "-crf 16 -preset superfast",
@@ -47,6 +47,12 @@ impl Container {
              format={chroma},setparams=range=tv:colorspace=bt709:color_primaries=bt709:color_trc=bt709 \
              -color_range tv -colorspace bt709 -color_primaries bt709 -color_trc bt709"
         );
+        format!("-c:v {picture} {quality} {color} {}", self.sound_options(format))
+    }
+
+    /// The options for its sound, and for the file as a whole.
+    pub(super) fn sound_options(self, format: VideoFormat) -> String {
+        let [_, sound] = self.encoders(format);
         let keeps_rate = sound == "aac" && AAC_RATES.contains(&format.rate);
         let rate = if keeps_rate { format.rate } else { 48_000 };
         let bits = BITS_PER_CHANNEL * u32::from(format.channels);
@@ -56,9 +62,6 @@ impl Container {
             Self::Mp4 => "-f mp4 -movflags +faststart",
             Self::Webm => "-f webm",
         };
-        format!(
-            "-c:v {picture} {quality} {color} -c:a {sound} -af asetpts=N/SR/TB -ar {rate} -b:a {bits} \
-             {layout} {muxer}"
-        )
+        format!("-c:a {sound} -af asetpts=N/SR/TB -ar {rate} -b:a {bits} {layout} {muxer}")
     }
 }

@@ -1,6 +1,7 @@
 //! Writing a film. Sound and picture go to ffmpeg down one pipe, so neither can wait for the other.
 
 mod codecs;
+mod dub;
 mod matroska;
 mod spool;
 
@@ -13,6 +14,7 @@ use super::ffmpeg::{Invocation, Process};
 use super::{MAX_PIXELS, VideoError, read};
 use crate::picture::Still;
 pub use codecs::Container;
+pub use dub::Dub;
 use matroska::Track;
 pub use spool::SoundFeed;
 use spool::Spool;
