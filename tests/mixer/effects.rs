@@ -111,7 +111,7 @@ fn a_loud_bass_does_not_turn_down_the_treble() {
 
 #[test]
 fn the_limiter_keeps_true_peaks_under_its_ceiling_by_ffmpegs_measure_too() {
-    let cases: [(&str, fn() -> Signal); 6] = [
+    let cases: [(&str, Source); 6] = [
         // Its samples are all 3 dB below its peaks, and so under the ceiling.
         ("between samples", || pm_sine(12_000.0, TAU / 8.0) * 1.2),
         ("white noise", || noise() * 8.0),

@@ -207,3 +207,26 @@ proptest! {
         });
     }
 }
+
+#[cfg(all(feature = "plugins", target_os = "linux"))]
+#[test]
+fn a_plugin_that_takes_on_a_latency_while_it_plays_is_waited_for() {
+    let folder = tempfile::tempdir().unwrap();
+    let examples = std::env::current_exe().unwrap().parent().unwrap().with_file_name("examples");
+    let file = folder.path().join("Probes.clap");
+    std::fs::copy(examples.join("libprobe_plugin.so"), &file).expect("the examples are built");
+    let mut engine = start(stereo(), || ());
+    let (mixer, probe) = engine.enter(|| {
+        let (mixer, source) = (Mixer::new(), noise().run());
+        let probe = Plugin::load(&format!("{}#Probe", file.display())).unwrap();
+        mixer.channel("plain").play(-dc(&source));
+        mixer.channel("lead").play(&source);
+        mixer.channel("lead").insert(|x| x >> &probe);
+        (mixer, probe)
+    });
+    for latency in [100, 37] {
+        probe.param("Latency").set(latency as f32);
+        assert!(peak(&step(&mut engine, 2 * 9600)) > 0.1);
+        assert_eq!((mixer.latency(), peak(&step(&mut engine, 2000))), (latency, 0.0));
+    }
+}

@@ -17,6 +17,7 @@ mod meters;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod realtime;
 mod renders;
+mod replay;
 mod scenes;
 mod strips;
 
@@ -28,6 +29,8 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use bench::*;
 #[cfg(feature = "picture")]
 use common::tool;
+
+type Source = fn() -> Signal;
 
 fn stereo() -> Settings {
     Settings::default().protection(false)

@@ -4,7 +4,7 @@ use crate::*;
 
 #[test]
 fn loudness_and_true_peak_agree_with_ffmpeg() {
-    let cases: [(u32, u16, fn() -> Signal); 8] = [
+    let cases: [(u32, u16, Source); 8] = [
         (48_000, 2, || sine(1000.0) * db(-23.0)),
         (44_100, 2, || channels([pink_noise(), pink_noise() * 0.3])),
         (48_000, 2, || noise() * 0.4),
@@ -115,13 +115,13 @@ fn a_meter_can_be_reset_and_keeps_its_totals_after_the_end() {
 #[test]
 fn the_effects_and_the_meter_work_at_the_lowest_and_highest_rates() {
     for rate in [1000, 768_000] {
-        let mut meter = None;
-        let output = render_with(mono().rate(rate), rate as usize / 4, || {
+        let mut engine = start(mono().rate(rate), || ());
+        let meter = engine.enter(|| {
             let mixer = Mixer::new().mastered(Mastering::new().eq([6.0; 10]));
             mixer.channel("lead").play(sine(250.0));
-            meter = Some(mixer.meter());
+            mixer.meter()
         });
-        assert_close(to_db(peak(&output)), -1.2, 0.2);
-        assert_close(meter.unwrap().read().true_peak, -1.05, 0.05);
+        assert_close(to_db(peak(&step(&mut engine, rate as usize / 2))), -1.2, 0.2);
+        assert_close(meter.read().true_peak, -1.05, 0.05);
     }
 }
