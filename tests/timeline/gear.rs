@@ -43,3 +43,19 @@ fn a_plugin_is_automated_saved_and_restored() {
         [output[12_100], output[11_900]]
     );
 }
+
+#[cfg(feature = "mixer")]
+#[test]
+fn a_mixer_is_automated_saved_and_restored_with_its_scenes() {
+    let output = assert_restored(stepping("mix.drums/gain", 1.0, 0.5), |timeline, is_changed| {
+        let mixer = Mixer::new();
+        timeline.bus("a", &mixer.channel("drums"));
+        if is_changed {
+            mixer.master().gain().set(4.0);
+            mixer.store("loud");
+        }
+        timeline.attach("mix", mixer.clone());
+        assert_eq!(mixer.scenes().len(), usize::from(mixer.master().gain().get() == 4.0));
+    });
+    assert_eq!(output[11_999..=12_000], [0.04, 0.02]);
+}
