@@ -34,12 +34,13 @@ enum Command {
         #[command(flatten)]
         flags: Box<Flags>,
     },
-    /// Play a file to its end: WAV, AIFF, CAF, FLAC, Ogg Vorbis, MP3, AAC or MIDI. With --render,
-    /// convert it
+    /// Play a file to its end: WAV, AIFF, CAF, FLAC, Ogg Vorbis, MP3, AAC, MIDI, or a MOD, XM, S3M,
+    /// IT or ToooT module. With --render, convert it
     #[command(allow_negative_numbers = true, args_override_self = true)]
     #[command(
-        after_help = "Here --seconds and --channels are by default the file's own. Nothing is drawn or left to \
-                            chance, so --fps, --size, --seed and --set have nothing to change."
+        after_help = "Here --seconds and --channels are by default the file's own. A module's patterns scroll \
+                            in the terminal and in a window, and can be rendered as a film; other files have no \
+                            picture. Nothing is left to chance, so --seed and --set have nothing to change."
     )]
     Play {
         /// The file. Its format is known by its content
@@ -101,16 +102,25 @@ pub fn printable(text: &str) -> String {
 
 /// Refuses to write over the file that is being played, or to make a picture of a sound.
 fn check_targets(file: &Path, flags: &Flags) -> Result<(), BadFlag> {
+    check_overwriting(file, flags)?;
+    picture_target(flags).map_or(Ok(()), |path| {
+        Err(BadFlag(format!("cannot {} to {path:?}: a sound file has no picture", flags.verb())))
+    })
+}
+
+fn check_overwriting(file: &Path, flags: &Flags) -> Result<(), BadFlag> {
     let is_source = |path: &&PathBuf| same_file::is_same_file(path, file).unwrap_or(false);
     if let Some(path) = flags.targets().chain(&flags.stats).chain(&flags.log_input).find(is_source)
     {
         return Err(BadFlag(format!("cannot write {path:?}: it is the file that is being played")));
     }
+    Ok(())
+}
+
+fn picture_target(flags: &Flags) -> Option<&PathBuf> {
     let is_picture = |path: &&PathBuf| {
         let extension = path.extension().unwrap_or_default();
         ["png", "mp4", "webm"].iter().any(|kind| extension.eq_ignore_ascii_case(kind))
     };
-    flags.targets().find(is_picture).map_or(Ok(()), |path| {
-        Err(BadFlag(format!("cannot {} to {path:?}: a sound file has no picture", flags.verb())))
-    })
+    flags.targets().find(is_picture)
 }

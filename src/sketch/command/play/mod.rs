@@ -3,6 +3,8 @@
 #[cfg(feature = "songs")]
 mod midi;
 mod sound;
+#[cfg(feature = "trackers")]
+mod tracker;
 
 use std::fs::File;
 use std::io::Read;
@@ -17,6 +19,7 @@ use crate::sketch::flags::Flags;
 
 /// How much of a file is enough to tell its format.
 const HEAD: u64 = 8192;
+const PROGRESS: &str = "{wide_bar} {msg}";
 
 /// What a file is as a piece.
 struct Playable {
@@ -28,18 +31,17 @@ struct Playable {
 }
 
 pub fn run(file: &Path, mut flags: Flags) -> Result<()> {
-    check_targets(file, &flags)?;
+    let is_live = flags.render.is_empty();
+    let bar = if is_live { ProgressBar::no_length() } else { ProgressBar::hidden() };
+    bar.set_style(ProgressStyle::with_template(PROGRESS)?);
     let Playable { seconds, channels, protects, start } = match &head_of(file)[..] {
-        #[cfg(feature = "songs")]
-        head if midi::is_meant(file, head) => midi::open(file)?,
-        _ => sound::open(file)?,
+        #[cfg(feature = "trackers")]
+        head if tracker::is_meant(file, head) => tracker::open(file, &flags, &bar)?,
+        head => open_unseen(file, head, &flags)?,
     };
     // A file sounds the same each time, so there is no seed to announce.
     flags.seed.get_or_insert(0);
     flags.seconds = Some(flags.seconds.unwrap_or(f64::INFINITY).min(seconds));
-    let is_live = flags.render.is_empty();
-    let bar = if is_live { ProgressBar::no_length() } else { ProgressBar::hidden() };
-    bar.set_style(ProgressStyle::with_template("{wide_bar} {msg}")?);
     bar.set_length((1000.0 * seconds) as u64);
 
     let shown = bar.clone();
@@ -59,6 +61,16 @@ pub fn run(file: &Path, mut flags: Flags) -> Result<()> {
     let outcome = Piece { channels, protects, ..Piece::new(&flags, compose) }.perform();
     bar.finish_and_clear();
     outcome
+}
+
+/// A file that has no picture.
+fn open_unseen(file: &Path, head: &[u8], flags: &Flags) -> Result<Playable> {
+    check_targets(file, flags)?;
+    match head {
+        #[cfg(feature = "songs")]
+        head if midi::is_meant(file, head) => midi::open(file),
+        _ => sound::open(file),
+    }
 }
 
 /// Nothing, if it cannot be read: the reader of sound files then says why.

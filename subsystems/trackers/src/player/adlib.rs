@@ -1,0 +1,58 @@
+//! The FM instruments of an S3M, on xmrs's model of the AdLib's chip.
+
+use xmrs::generators::opl::driver::OplDriver;
+
+use super::channel::Channel;
+use crate::score::Score;
+
+/// A rate of 8,363 stands for middle C.
+const MILLIHERTZ_PER_RATE: f64 = 261_625.0 / 8363.0;
+const GAIN: f32 = 2.25 / 32_768.0;
+
+#[derive(Default)]
+pub struct Adlib(Option<Box<OplDriver>>, f32);
+
+/// A player is cloned before it starts, when it has no chip yet.
+impl Clone for Adlib {
+    fn clone(&self) -> Self {
+        Self::default()
+    }
+}
+
+impl Adlib {
+    pub fn for_score(score: &Score, rate: f64) -> Self {
+        let is_needed = score.samples.iter().any(|sample| sample.adlib.is_some());
+        Self(is_needed.then(|| Box::new(OplDriver::new(rate as u32))), GAIN * score.gain)
+    }
+
+    /// Tells the chip what the channels' voices are now doing.
+    pub fn follow(&mut self, channels: &[Channel], score: &Score) {
+        let Some(chip) = &mut self.0 else { return };
+        for (number, channel) in channels.iter().enumerate() {
+            let playing = channel.voice.as_ref().filter(|voice| !voice.is_over());
+            let Some((voice, patch)) = playing
+                .and_then(|voice| Some((voice, score.samples[voice.sample].adlib.as_ref()?)))
+            else {
+                chip.note_off(number);
+                continue;
+            };
+            let pitch = (voice.rate * MILLIHERTZ_PER_RATE).min(6e6) as u32;
+            let volume = (63.0 * voice.loudness() / score.gain).round().min(63.0) as u8;
+            if voice.is_new() && volume > 0 {
+                chip.note_on(number, patch, pitch, volume, voice.pan < 0.67, voice.pan > 0.33);
+            } else {
+                chip.set_frequency(number, pitch);
+                chip.set_volume(number, volume);
+            }
+        }
+    }
+
+    pub fn mix(&mut self, left: &mut [f32], right: &mut [f32]) {
+        let Some(chip) = &mut self.0 else { return };
+        for (left, right) in left.iter_mut().zip(right) {
+            let frame = chip.render_frame();
+            *left += frame.0 as f32 * self.1;
+            *right += frame.1 as f32 * self.1;
+        }
+    }
+}
