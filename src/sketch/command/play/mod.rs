@@ -19,7 +19,6 @@ use crate::sketch::flags::Flags;
 
 /// How much of a file is enough to tell its format.
 const HEAD: u64 = 8192;
-const PROGRESS: &str = "{wide_bar} {msg}";
 
 /// What a file is as a piece.
 struct Playable {
@@ -33,7 +32,7 @@ struct Playable {
 pub fn run(file: &Path, mut flags: Flags) -> Result<()> {
     let is_live = flags.render.is_empty();
     let bar = if is_live { ProgressBar::no_length() } else { ProgressBar::hidden() };
-    bar.set_style(ProgressStyle::with_template(PROGRESS)?);
+    bar.set_style(ProgressStyle::with_template("{wide_bar} {msg}")?);
     let Playable { seconds, channels, protects, start } = match &head_of(file)[..] {
         #[cfg(feature = "trackers")]
         head if tracker::is_meant(file, head) => tracker::open(file, &flags, &bar)?,
@@ -60,6 +59,8 @@ pub fn run(file: &Path, mut flags: Flags) -> Result<()> {
     let (channels, protects) = (Some(channels), protects || is_live);
     let outcome = Piece { channels, protects, ..Piece::new(&flags, compose) }.perform();
     bar.finish_and_clear();
+    #[cfg(feature = "trackers")]
+    tracker::wipe(&bar);
     outcome
 }
 

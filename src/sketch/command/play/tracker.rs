@@ -3,10 +3,10 @@
 use std::path::Path;
 
 use console::{Style, Term};
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::ProgressBar;
 use triveni_vruta::LogLevel;
 
-use super::{PROGRESS, Playable};
+use super::Playable;
 use crate::prelude::*;
 use crate::sketch::command::check_overwriting;
 use crate::sketch::console::tell;
@@ -18,6 +18,10 @@ const TAIL_SECONDS: f64 = 0.005;
 const MARGIN: usize = 3;
 const WHOLE_CELL: usize = 14;
 const NOTE_ALONE: usize = 4;
+/// The terminal is drawn on no more often than this.
+const SHORTEST_MS: f64 = 30.0;
+/// Clears the terminal from its cursor down.
+const WIPE: &str = "\x1b[J";
 
 /// By its content or else, so that the error is about modules, by its name.
 pub fn is_meant(file: &Path, head: &[u8]) -> bool {
@@ -34,7 +38,7 @@ pub fn open(file: &Path, flags: &Flags, bar: &ProgressBar) -> Result<Playable> {
     check_overwriting(file, flags)?;
     let song = TrackerSong::load(file)?;
     song.warning().into_iter().for_each(|warning| tell(LogLevel::Warning, warning));
-    bar.set_style(ProgressStyle::with_template(&format!("{{prefix}}\n{PROGRESS}"))?);
+
     let bar = bar.clone();
     #[cfg(feature = "picture")]
     let has_window = window::is_wanted(flags);
@@ -55,25 +59,45 @@ pub fn open(file: &Path, flags: &Flags, bar: &ProgressBar) -> Result<Playable> {
     })
 }
 
+/// The view hangs below the cursor, so that a message pushes it down and is not drawn over.
 async fn print(song: TrackerSong, mut playing: TrackerPlayback, bar: ProgressBar) {
-    while let Some(now) = playing.next_row().await {
-        let (height, width) = Term::stderr().size();
-        // The heading and the bar have a line each, and the terminal must not scroll.
-        let reach = (usize::from(height).saturating_sub(4) / 2).min(8) as isize;
-        let width = usize::from(width).saturating_sub(1);
-        let mut lines = vec![console::truncate_str(&heading(&song, now), width, "").into_owned()];
-        for offset in -reach..=reach {
-            let row = now.index.checked_add_signed(offset).and_then(|index| song.row(index));
-            let style = match row {
-                _ if offset == 0 => Style::new().reverse(),
-                Some(row) if row.order == now.order => Style::new(),
-                _ => Style::new().dim(),
-            };
-            let text = row.map(|row| line(&song, row, width)).unwrap_or_default();
-            lines.push(style.for_stderr().apply_to(text).to_string());
-        }
-        bar.set_prefix(lines.join("\n"));
+    while let Some(next) = playing.next_row().await {
+        let lines = screen(&song, latest_row(&mut playing).unwrap_or(next));
+        let text = format!("\n{WIPE}\n{}\x1b[{}A\r", lines.join("\n"), lines.len() + 1);
+        bar.suspend(|| _ = Term::stderr().write_str(&text));
+        ms(SHORTEST_MS).await;
     }
+}
+
+/// Takes the view off the terminal.
+pub fn wipe(bar: &ProgressBar) {
+    if !bar.is_hidden() {
+        _ = Term::stderr().write_str(WIPE);
+    }
+}
+
+fn latest_row(playing: &mut TrackerPlayback) -> Option<TrackerRow> {
+    let row = |event| if let TrackerEvent::Row(row) = event { Some(row) } else { None };
+    playing.drain().filter_map(row).last()
+}
+
+fn screen(song: &TrackerSong, now: TrackerRow) -> Vec<String> {
+    let (height, width) = Term::stderr().size();
+    // The bar, a gap, the heading and the row itself have a line each.
+    let reach = (usize::from(height).saturating_sub(4) / 2).min(8) as isize;
+    let width = usize::from(width).saturating_sub(1);
+    let styled = |offset| {
+        let row = now.index.checked_add_signed(offset).and_then(|index| song.row(index));
+        let style = match row {
+            _ if offset == 0 => Style::new().reverse(),
+            Some(row) if row.order != now.order => Style::new().dim(),
+            _ => Style::new(),
+        };
+        let text = row.map(|row| line(song, row, width)).unwrap_or_default();
+        style.for_stderr().apply_to(text).to_string()
+    };
+    let heading = heading(song, now).chars().take(width).collect();
+    std::iter::once(heading).chain((-reach..=reach).map(styled)).collect()
 }
 
 fn heading(song: &TrackerSong, TrackerRow { order, pattern, .. }: TrackerRow) -> String {
@@ -119,11 +143,7 @@ mod window {
         let text = |words: String| Text::new(words).font(&font);
         let reach = (SIZE.y / 2.0 / step) as isize + 1;
         loop {
-            for event in playing.drain() {
-                if let TrackerEvent::Row(row) = event {
-                    current = row;
-                }
-            }
+            current = latest_row(&mut playing).unwrap_or(current);
             window.background(Color::hsl(0.62, 0.4, 0.07));
             window.rect(Vec2::ZERO, vec2(SIZE.x, step)).fill(Color::hsl(0.58, 0.7, 0.3));
             for offset in -reach..=reach {

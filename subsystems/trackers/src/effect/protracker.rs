@@ -10,6 +10,8 @@ const FINE_LOUDER: u8 = 42;
 const FINE_SOFTER: u8 = 43;
 const FINEST: u8 = 44;
 const RETRIGGER_CHANGE: u8 = 47;
+/// A change of volume that is none, but that tells R from E9.
+const UNCHANGED: u8 = 8;
 
 pub fn decode(cell: Cell, score: &Score, memory: &mut Memory) -> Effects {
     let column = cell.column.map_or(Effect::None, |code| column(code, memory));
@@ -61,7 +63,13 @@ pub fn decode(cell: Cell, score: &Score, memory: &mut Memory) -> Effects {
         20 => Effect::OffAt(value),
         21 => Effect::EnvelopeAt(value),
         25 => Effect::PanSlide(Slide::either_way(recall(code, value))),
-        27 => Effect::Retrigger { every: recall(code, y), change: recall(RETRIGGER_CHANGE, x) },
+        27 => Effect::Retrigger {
+            every: recall(code, y),
+            change: match recall(RETRIGGER_CHANGE, x) {
+                0 => UNCHANGED,
+                change => change,
+            },
+        },
         29 => {
             let (on, off) = digits(recall(code, value));
             Effect::Tremor(on + 1, off + 1)

@@ -7,7 +7,7 @@ use crate::score::Score;
 
 /// A rate of 8,363 stands for middle C.
 const MILLIHERTZ_PER_RATE: f64 = 261_625.0 / 8363.0;
-const GAIN: f32 = 2.25 / 32_768.0;
+const GAIN: f32 = 3.0 / 32_768.0;
 
 #[derive(Default)]
 pub struct Adlib(Option<Box<OplDriver>>, f32);

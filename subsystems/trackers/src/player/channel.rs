@@ -8,7 +8,7 @@ use super::wobble::Wobble;
 use crate::course::Tick;
 use crate::effect::{Effect, Effects, Memory, Slide, Wobbling, delay_of};
 use crate::score::TrackerFormat::{It, Mad, Mod, S3m, Xm};
-use crate::score::{CENTRE, Cell, FULL_GLOBAL_VOLUME, FULL_VOLUME, Fate, Score, Shape};
+use crate::score::{CENTRE, Cell, FULL_GLOBAL_VOLUME, FULL_VOLUME, Fate, Note, Score, Shape};
 
 #[derive(Clone, Default)]
 pub struct Channel {
@@ -44,6 +44,7 @@ struct Passing {
     volume: f32,
     pan: f32,
     is_silent: bool,
+    is_abrupt: bool,
 }
 
 /// Where a row has got to.
@@ -79,10 +80,14 @@ impl Channel {
         let is_due = now.number == delay && delay < speed;
         if is_due {
             self.take(cell, score, shared);
+        } else if now.number == 0 && score.format == Mod {
+            // ProTracker delays the note alone.
+            self.take(Cell { note: Note::None, ..cell }, score, shared);
         }
         let tick = now.number % speed;
         let is_first = now.number == 0 || tick == 0 && !matches!(score.format, Xm | Mad);
         let ([column, rest @ ..], mut passing) = (self.effects, Passing::default());
+        passing.is_abrupt = is_due && cell.instrument != 0 && score.format == Xm;
         if now.number >= delay && delay < speed {
             self.obey(column, Step { tick, speed, is_first: is_due }, &mut passing, score, shared);
         }
@@ -101,6 +106,7 @@ impl Channel {
             0.0
         };
         voice.rate = slid(self.rate * semitones(passing.semitones), passing.units, score);
+        voice.is_abrupt = passing.is_abrupt;
         voice.volume = volume * f32::from(self.strip_volume) / 4096.0;
         voice.pan = ((f32::from(self.pan) + passing.pan) / 256.0).clamp(0.0, 1.0);
         (voice.surround, voice.cutoff, voice.resonance) =
@@ -158,7 +164,7 @@ impl Channel {
                 // Only the later trackers count across rows.
                 let is_due = match score.format {
                     S3m | It => self.since_strike >= every,
-                    Xm if change != 0 => self.since_strike >= every,
+                    Xm if change != 0 => self.since_strike >= every - 1,
                     _ => {
                         step.tick.is_multiple_of(every.into())
                             && (step.tick > 0 || score.format == Mod)
@@ -167,14 +173,24 @@ impl Channel {
                 if is_due {
                     self.retrigger(change, score, shared);
                 }
-                self.since_strike = self.since_strike.saturating_add(1);
+                self.since_strike =
+                    self.since_strike.saturating_add((!is_due || score.format != Xm).into());
             }
             Effect::CutAt(tick) if step.tick == u32::from(tick) => match score.format {
                 Mod | Xm => self.volume = 0,
                 _ => self.end_note(Fate::Cut, score),
             },
             Effect::OffAt(tick) if step.tick == u32::from(tick) => self.end_note(Fate::Off, score),
-            _ if step.is_first => self.set(effect, score, shared),
+            _ if step.is_first => {
+                passing.is_abrupt |= matches!(
+                    effect,
+                    Effect::Volume(_)
+                        | Effect::ChannelVolume(_)
+                        | Effect::Pan(_)
+                        | Effect::GlobalVolume(_)
+                );
+                self.set(effect, score, shared);
+            }
             _ => {}
         }
     }

@@ -70,13 +70,14 @@ impl Player {
             (self.is_over, self.next_tick) = (true, u64::MAX);
         }
         self.shared.lingering.retain(|voice| !voice.is_over());
+        let frames = (self.next_tick - self.sample) as u32;
         let level = f32::from(self.shared.global_volume) / 128.0 * score.gain;
         for voice in voices(&mut self.channels, &mut self.shared) {
             if self.is_over {
                 voice.cut();
             }
             let is_heard = self.song.has(voice.channel) && !score.channels[voice.channel].muted;
-            voice.tick(score, if is_heard { level } else { 0.0 }, self.rate);
+            voice.tick(score, if is_heard { level } else { 0.0 }, self.rate, frames);
         }
         self.adlib.follow(&self.channels, score);
     }

@@ -6,7 +6,7 @@ use super::reel::Reel;
 use super::{pitch, wobble};
 use crate::score::{Fate, Instrument, Score, TrackerFormat};
 
-/// Changes of level take these times, so that they do not click.
+/// Abrupt changes of level take these times, so that they do not click.
 const RISE_SECONDS: f64 = 0.000_36;
 const FALL_SECONDS: f64 = 0.001;
 /// FastTracker takes longer, and its songs count on that.
@@ -31,6 +31,8 @@ pub struct Voice {
     pub surround: bool,
     pub cutoff: u8,
     pub resonance: u8,
+    /// Its level or pan has been set, not slid, so the change is not spread over the tick.
+    pub is_abrupt: bool,
 
     reel: Reel,
     filter: Filter,
@@ -128,7 +130,7 @@ impl Voice {
     }
 
     /// Moves its envelopes on, and works out how it sounds until the next tick.
-    pub fn tick(&mut self, score: &Score, level: f32, output_rate: f64) {
+    pub fn tick(&mut self, score: &Score, level: f32, output_rate: f64, frames: u32) {
         let (instrument, sample) =
             (&score.instruments[self.instrument], &score.samples[self.sample]);
         let life = &mut self.life;
@@ -145,7 +147,8 @@ impl Voice {
         }
         let mut rate = self.rate;
         if sample.vibrato.depth != 0.0 {
-            let phase = (life.ticks as u8).wrapping_mul(sample.vibrato.speed);
+            let steps = life.ticks.wrapping_add((score.format == TrackerFormat::Xm).into());
+            let phase = (steps as u8).wrapping_mul(sample.vibrato.speed);
             let grown = (sample.vibrato.rise * (life.ticks as f32 + 1.0)).min(1.0);
             let units =
                 f64::from(wobble::wave(sample.vibrato.shape, phase) * sample.vibrato.depth * grown);
@@ -173,17 +176,23 @@ impl Voice {
             TrackerFormat::Xm => [(1.0 - pan).sqrt(), pan.sqrt()],
             _ => [1.0 - pan, pan],
         };
-        self.aim(sides.map(|side| side * self.loudness), score.format, output_rate);
+        self.aim(sides.map(|side| side * self.loudness), score.format, output_rate, frames);
     }
 
-    fn aim(&mut self, targets: [f32; 2], format: TrackerFormat, output_rate: f64) {
+    fn aim(&mut self, targets: [f32; 2], format: TrackerFormat, output_rate: f64, frames: u32) {
         let seconds = match format {
             TrackerFormat::Xm => XM_SECONDS,
             _ if targets[0] > self.gains[0] || targets[1] > self.gains[1] => RISE_SECONDS,
             _ => FALL_SECONDS,
         };
+        let is_abrupt =
+            std::mem::take(&mut self.is_abrupt) || [targets, self.gains].contains(&[0.0; 2]);
         self.targets = targets;
-        self.ramp = if targets == self.gains { 0 } else { (seconds * output_rate).ceil() as u32 };
+        self.ramp = match is_abrupt {
+            _ if targets == self.gains => 0,
+            true => (seconds * output_rate).ceil() as u32,
+            false => frames.max(1),
+        };
     }
 
     /// Adds its next frames to these.

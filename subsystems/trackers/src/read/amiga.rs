@@ -62,8 +62,13 @@ pub fn read(bytes: Bytes<'_>) -> Outcome<Score> {
     if bytes.part(TAG, 4) == b"CD61" {
         mended[TAG..TAG + 4].copy_from_slice(b"6CHN");
     }
-    let module = unpacked(|| AmigaModule::load(&mended)).map_err(|cause| {
-        if cause.contains("shorter") { "it is cut short".into() } else { cause }
+    if let Some(pattern) = mended[list..list + 128].iter().find(|&&pattern| pattern >= 128) {
+        return Err(format!("its order list is damaged, and names pattern {pattern}"));
+    }
+    // Patterns that only those entries name may not be in the file. That is all that is left to go wrong.
+    let module = unpacked(|| AmigaModule::load(&mended)).or_else(|_| {
+        mended[list + usize::from(length)..list + 128].fill(0);
+        unpacked(|| AmigaModule::load(&mended)).map_err(|_| "it is cut short")
     })?;
 
     let mut score = Score::new(TrackerFormat::Mod, module.raw_title());

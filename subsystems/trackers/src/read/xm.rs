@@ -20,7 +20,11 @@ pub fn read(bytes: Bytes<'_>) -> Outcome<Score> {
     let (mut rest, mut rows) = (bytes.after(60).after(bytes.u32(60) as usize), Vec::new());
     for _ in 0..bytes.u16(70) {
         rows.push(if rest.u16(5) == 0 { 64 } else { rest.u16(5) });
-        rest = rest.after(rest.u32(0) as usize).after(rest.u16(7).into());
+        let length = (rest.u32(0) as usize).saturating_add(rest.u16(7).into());
+        if rest.len() < length.max(9) {
+            return Err(format!("it is cut short, or damaged, in pattern {}", rows.len() - 1));
+        }
+        rest = rest.after(length);
     }
     at_most(MOST_ROWS, "rows", rows.iter().copied().map(u64::from).sum::<u64>())?;
     let mut mended = bytes.0.to_vec();
