@@ -41,6 +41,19 @@ fn every_format_is_known_by_its_content() {
 }
 
 #[test]
+fn a_sound_with_a_modules_name_or_tag_is_still_a_sound() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("a.wav");
+    Sound::new(vec![0.0; 4800], 1, 48_000.0).unwrap().save(&path, Encoding::WavFloat).unwrap();
+    let mut bytes = std::fs::read(path).unwrap();
+    files::put(&mut bytes, 1080, b"M.K.");
+    assert_eq!(
+        read_wav(&play(&bytes, "a.mod", "--render out.wav", 0).path("out.wav")).1.len(),
+        4800
+    );
+}
+
+#[test]
 fn a_render_ends_with_the_song() {
     assert_eq!(
         read_wav(&play(&short(), "a.xm", "--render out.wav", 0).path("out.wav")).1.len(),

@@ -181,6 +181,17 @@ fn a_looped_song_goes_on_from_where_it_jumps_to_and_leads_the_beat() {
 }
 
 #[test]
+fn a_song_sounds_the_same_pitch_at_any_rate() {
+    let song = song(&module(Xm, &["C-5 01"]));
+    for rate in [8000u16, 44_100] {
+        let heard =
+            render_with(Settings::default().rate(rate.into()), 512, 4000, || drop(song.play()));
+        let hz = hertz(&heard[300..]) * f32::from(rate) / 48_000.0;
+        assert!(cents(hz, 8363.0 / files::CYCLE as f32).abs() < 0.5, "{hz}");
+    }
+}
+
+#[test]
 fn the_sound_fades_and_ends_with_the_song() {
     let song = song(&module(S3m, &["C-5 01, ... .. .. B00"]));
     let heard = render(&song, 3 * ROW);

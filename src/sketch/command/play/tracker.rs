@@ -12,6 +12,8 @@ use crate::sketch::command::check_overwriting;
 use crate::sketch::console::tell;
 use crate::sketch::flags::Flags;
 
+const OTHER_SIGNATURES: [&[u8]; 9] =
+    [b"RIFF", b"RF64", b"FORM", b"caff", b"fLaC", b"OggS", b"ID3", b"\xFF", b"MThd"];
 /// How long the last notes take to fade.
 const TAIL_SECONDS: f64 = 0.005;
 /// The characters of a row's number, and of a cell with the rule before it.
@@ -28,10 +30,13 @@ pub fn is_meant(file: &Path, head: &[u8]) -> bool {
     let extension = file.extension().unwrap_or_default();
     let is_named =
         ["mod", "xm", "s3m", "it", "mad"].iter().any(|it| extension.eq_ignore_ascii_case(it));
-    // A sound's samples can spell a MOD's tag.
-    let is_sound = matches!(head.get(8..12), Some(b"WAVE" | b"AIFF" | b"AIFC"));
-    TrackerSong::format_of(head).is_some() && !is_sound
-        || is_named && !head.starts_with(b"MThd") && Sound::load(file).is_err()
+    // A sound's samples can spell a MOD's tag, and a MOD's title can begin like a sound.
+    let is_pcm = matches!(head.get(..4), Some(b"RIFF" | b"FORM"))
+        && matches!(head.get(8..12), Some(b"WAVE" | b"AIFF" | b"AIFC"));
+    // Reading it as sound is no test, since a search for MP3 frames finds some in a damaged module.
+    let is_other =
+        OTHER_SIGNATURES.iter().any(|it| head.starts_with(it)) || head.get(4..8) == Some(b"ftyp");
+    TrackerSong::format_of(head).is_some() && !is_pcm || is_named && !is_other
 }
 
 pub fn open(file: &Path, flags: &Flags, bar: &ProgressBar) -> Result<Playable> {
@@ -164,7 +169,7 @@ mod window {
             }
             let top = vec2(0.0, (SIZE.y - HEADING) / 2.0);
             window.rect(top, vec2(SIZE.x, HEADING)).fill(Color::hsl(0.62, 0.4, 0.14));
-            window.text(&text(heading(&song, current)), top, 20.0).fill(Color::WHITE);
+            window.text(text(heading(&song, current)), top, 20.0).fill(Color::WHITE);
             FrameDelay(1).await;
         }
     }

@@ -153,7 +153,7 @@ impl Channel {
             new.life = old.life.clone();
         }
         for n in (0..3).filter(|&n| instrument.envelopes[n].carries) {
-            if old.instrument == new.instrument && !old.is_over() {
+            if old.instrument == new.instrument && old.life.is_held() {
                 new.life.envelopes[n].tick = old.life.envelopes[n].tick;
             }
         }

@@ -62,6 +62,10 @@ impl Life {
             [0, 1, 2].map(|n| Progress { is_on: instrument.envelopes[n].enabled, tick: 0 });
         Self { envelopes, ..Self::default() }
     }
+
+    pub fn is_held(&self) -> bool {
+        !self.is_released && self.faded < 1.0
+    }
 }
 
 impl Voice {

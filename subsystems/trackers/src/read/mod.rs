@@ -164,3 +164,12 @@ fn sound(module: &impl RawModule, index: usize) -> Sample {
 fn cut_short(sample: usize) -> String {
     format!("it is cut short in sample {}, and plays without the rest", sample + 1)
 }
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_panic_in_xmrs_is_an_error() {
+        let outcome = super::unpacked::<()>(|| panic!("index out of bounds"));
+        assert!(outcome.unwrap_err().contains("damaged"));
+    }
+}
