@@ -116,14 +116,27 @@ fn an_it_plays_as_in_openmpt() {
     compare(It);
 }
 
-#[test]
-fn notes_that_are_displaced_sound_on_as_in_openmpt() {
-    let bytes = module(It, &["C-5 03, , G-5 03, , E-6 03, , , C-5 01, ^^^"]);
-    let (ours, theirs) = (render(&song(&bytes), 12 * ROW), reference(&bytes, 12 * ROW).0);
+#[track_caller]
+fn compare_rows(bytes: &[u8]) {
+    let (ours, theirs) = (render(&song(bytes), 12 * ROW), reference(bytes, 12 * ROW).0);
     for (row, (ours, theirs)) in ours.chunks(ROW).zip(theirs.chunks(ROW)).enumerate() {
         let (ours, theirs) = (level(ours), level(theirs));
         assert!((ours - theirs).abs() < 0.003 + 0.04 * theirs, "row {row}: {ours}, not {theirs}");
     }
+}
+
+#[test]
+fn notes_that_are_displaced_sound_on_as_in_openmpt() {
+    compare_rows(&module(It, &["C-5 03, , G-5 03, , E-6 03, , , C-5 01, ^^^"]));
+}
+
+#[test]
+fn an_envelope_is_carried_from_note_to_note_as_in_openmpt() {
+    let mut bytes = module(It, &["C-5 03, G-5 03, E-5 03, , , C-5 03, G-5 03"]);
+    let instrument = usize::from(u16::from_le_bytes([bytes[202], bytes[203]]));
+    // A note cuts the last, and the envelope is carried and has no sustain.
+    (bytes[instrument + 17], bytes[instrument + 304]) = (0, 9);
+    compare_rows(&bytes);
 }
 
 #[test]
