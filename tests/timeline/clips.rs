@@ -2,7 +2,7 @@
 
 #[path = "../common/smf.rs"]
 #[allow(dead_code)]
-mod smf;
+pub mod smf;
 
 use crate::bench::*;
 
@@ -162,4 +162,17 @@ fn a_track_plays_a_midi_output() {
         assert!(sent.contains(part), "{sent}");
     }
     assert!(engine.is_finished());
+}
+
+#[test]
+fn a_part_of_a_midi_file_keeps_its_tempos_and_metres() {
+    let timing = smf::track(&[
+        (0, &[0xff, 0x58, 4, 3, 2, 24, 8]),
+        (480, &[0xff, 0x51, 3, 0x0f, 0x42, 0x40]),
+        (0, smf::END),
+    ]);
+    let file = MidiFile::from_bytes(&smf::smf(1, 480, &[timing]), "song.mid").unwrap();
+    let part = Arrangement::from_midi(&file.only(|event| event.track == 1));
+    assert_eq!(part.tempos.iter().map(|it| it.bpm).collect::<Vec<_>>(), [120.0, 60.0]);
+    assert_eq!(part.metres.iter().map(|it| it.count).collect::<Vec<_>>(), [3]);
 }

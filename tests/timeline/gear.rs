@@ -59,3 +59,22 @@ fn a_mixer_is_automated_saved_and_restored_with_its_scenes() {
     });
     assert_eq!(output[11_999..=12_000], [0.04, 0.02]);
 }
+
+#[cfg(all(feature = "plugins", target_os = "linux"))]
+#[test]
+fn a_plugin_plays_a_track_s_notes_on_their_samples() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("Probes.clap");
+    let examples = std::env::current_exe().unwrap().parent().unwrap().with_file_name("examples");
+    std::fs::copy(examples.join("libprobe_plugin.so"), &file)
+        .expect("build the examples first: cargo build --examples");
+    let song = song(|it| _ = it.track("a").add(Clip::pattern(0.25, ". 60 . 64")));
+    let output = render(song, 2 * BEAT, |timeline| {
+        let synth = Plugin::load(&format!("{}#Probe Keys", file.display())).unwrap();
+        synth.output().play();
+        timeline.instrument("a", synth);
+    });
+    // The probe's level is in proportion to its key.
+    assert_eq!(nonzero(&output), (6000..12_000).chain(18_000..24_000).collect::<Vec<_>>());
+    assert_eq!(output[6000] * 64.0, output[18_000] * 60.0);
+}

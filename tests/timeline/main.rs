@@ -4,6 +4,7 @@
 mod automation;
 mod bench;
 mod chaos;
+mod chase;
 mod clips;
 #[path = "../common/mod.rs"]
 #[allow(dead_code)]

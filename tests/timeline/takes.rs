@@ -75,3 +75,55 @@ fn stopping_a_little_after_the_loop_has_gone_round_keeps_the_whole_pass() {
         });
     });
 }
+
+#[test]
+fn whole_passes_count_after_a_long_way_into_the_loop() {
+    // The second stop is three quarters through a pass.
+    for (stop, last) in [(7 * BEAT + 2000, 3), (7 * BEAT + 18_000, 4)] {
+        let mut kept = None;
+        render(song(|it| it.looped = Some(4.0..5.0)), 8 * BEAT, |timeline| {
+            timeline.record("mic", 0.5, TakeMode::Replace);
+            at(timeline, stop as u64, Timeline::stop);
+            kept = Some(timeline.clone());
+        });
+        let track = &kept.unwrap().arrangement().tracks[0];
+        assert_eq!((sounding(track), track.clips[0].take), (vec![last], Some(last)));
+    }
+}
+
+#[test]
+fn a_pass_counts_in_a_loop_that_is_much_shorter_than_the_take_before() {
+    render(Arrangement::new(), 6 * BEAT, |timeline| {
+        timeline.record("mic", 0.5, TakeMode::Stack);
+        edit_at(timeline, 90_000, |it| it.looped = Some(0.0..1.0));
+        at(timeline, 96_000, |it| it.seek(0.0));
+        at(timeline, 130_000, |it| assert_eq!(sounding(&it.arrangement().tracks[0]), [2]));
+    });
+}
+
+#[test]
+fn a_save_after_the_end_or_a_stop_has_the_last_takes() {
+    let folder = tempfile::tempdir().unwrap();
+    let cases = [(None, 90_000, 24_000), (None, 12_000, 12_000), (Some(0.0..2.0), 36_000, 36_000)];
+    for (looped, stop, frames) in cases {
+        let path = folder.path().join(format!("{stop}.json"));
+        render(song(|it| it.marker(1.0, "end").looped = looped), 2 * BEAT, |timeline| {
+            let (player, path) = (Broadcast::new(), path.clone());
+            timeline.record("mic", 0.5, TakeMode::Stack);
+            timeline.instrument("a", Trace::default());
+            timeline.record_midi("a", player.subscribe(), TakeMode::Stack);
+            at(timeline, 100, move |_| {
+                player.send(MidiMessage::NoteOn { channel: 1, key: 60, velocity: 90 })
+            });
+            at(timeline, stop, Timeline::stop);
+            let timeline = timeline.clone();
+            spawn(INPUT, async move {
+                timeline.ended().await;
+                timeline.save(path).unwrap();
+            });
+        });
+        let mut saved = Arrangement::load(&path).unwrap();
+        assert_eq!(saved.track("mic").clips[0].as_sound().unwrap().frames(), frames);
+        assert_eq!(saved.track("a").clips[0].notes().len(), 1);
+    }
+}

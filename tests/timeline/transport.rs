@@ -210,3 +210,34 @@ fn it_ends_with_its_arrangement_or_its_scope_and_leaves_no_note_down() {
     });
     assert_eq!(heard.samples(), [0, 48_000, 48_000, 96_000, 96_000, 96_005]);
 }
+
+#[test]
+fn a_seek_to_the_loop_s_end_leaves_the_loop_but_a_stop_there_does_not() {
+    let looping = || {
+        song(|it| {
+            it.metre(0.0, 2, 4).marker(1.0, "out").looped = Some(0.0..1.0);
+            it.track("a").add(Clip::pattern(1.0, "60 61")).cell(0, Clip::pattern(1.0, "70"));
+        })
+    };
+    let told = Trace::default();
+    let heard = keys(looping(), 50_000, |timeline| {
+        let (out, told) = (timeline.marker("out"), told.clone());
+        spawn(AUDIO, async move { told.note(out.await) });
+        at(timeline, 12_000, |it| {
+            it.seek_marker("out");
+            it.launch("a", 0);
+        });
+    });
+    assert_eq!(told.all(), [(12_000, true)]);
+    assert_eq!(downs(&heard), [(0, 60), (12_000, 61), (36_000, 70)]);
+    let lines = bar_lines(looping(), 80_000, |it| {
+        it.instrument("a", Trace::default());
+        it.seek(1.0);
+    });
+    assert_eq!(lines, [0, 24_000, 72_000]);
+    let heard = keys(looping(), 50_000, |timeline| {
+        at(timeline, 24_000, Timeline::stop);
+        at(timeline, 30_000, Timeline::play);
+    });
+    assert_eq!(downs(&heard).last(), Some(&(30_000, 60)));
+}

@@ -106,10 +106,13 @@ impl MidiFile {
     }
 
     /// The same song with only some of its events, so that parts can go to different instruments.
-    /// Every event keeps its time.
+    /// Every event keeps its time, and tempos and metres are always kept.
     #[must_use]
-    pub fn only(&self, keep: impl FnMut(&&SongEvent) -> bool) -> Self {
-        Self { events: self.events.iter().filter(keep).cloned().collect(), ..self.clone() }
+    pub fn only(&self, mut keep: impl FnMut(&&SongEvent) -> bool) -> Self {
+        let is_kept = |event: &&SongEvent| {
+            matches!(event.kind, SongEventKind::Tempo(_) | SongEventKind::Metre(..)) || keep(event)
+        };
+        Self { events: self.events.iter().filter(is_kept).cloned().collect(), ..self.clone() }
     }
 }
 

@@ -23,7 +23,7 @@ pub enum TimelineEvent {
     Launched(Arc<str>, Option<usize>),
     /// The track with this name has the take with this number.
     Recorded(Arc<str>, u32),
-    /// It has reached the end of the arrangement. It goes on counting.
+    /// It has reached the end of the arrangement, with no loop ahead. It goes on counting.
     Ended,
     /// It has been stopped.
     Stopped,

@@ -38,6 +38,7 @@ pub struct Timeline(Arc<Handle>);
 struct Handle {
     store: Store,
     news: News,
+    ends: News,
 }
 
 impl Drop for Handle {
@@ -51,9 +52,9 @@ impl Timeline {
     #[track_caller]
     pub fn new(mut song: Arrangement) -> Result<Self, TimelineError> {
         song.settle()?;
-        let (store, news) = (Store::new(song), News::new());
-        spawn(AUDIO, play::run(store.clone(), store.newest.load(), news.clone()));
-        Ok(Self(Arc::new(Handle { store, news })))
+        let (store, news, ends) = (Store::new(song), News::new(), News::new());
+        spawn(AUDIO, play::run(store.clone(), store.newest.load(), news.clone(), ends.clone()));
+        Ok(Self(Arc::new(Handle { store, news, ends })))
     }
 
     /// The newest version of its arrangement.
@@ -162,7 +163,8 @@ impl Timeline {
     }
 
     /// Records a signal onto a track whenever the timeline plays, until [`stop_recording`](Self::stop_recording).
-    /// Each stretch between jumps, such as a pass of the loop, is one take.
+    /// Each stretch between jumps, such as a pass of the loop, is one take. The arrangement's end parts
+    /// takes too.
     pub fn record(&self, track: &str, signal: impl Into<Signal>, mode: TakeMode) {
         self.tell(track, TrackOrder::Record(Some((TakeSource::Sound(signal.into()), mode))));
     }
@@ -195,11 +197,11 @@ impl Timeline {
         })
     }
 
-    /// Waits in the same way until it reaches the end of its arrangement, or is stopped.
+    /// Waits in the same way until it reaches the end of its arrangement, or is stopped, and the takes
+    /// up to there are in the arrangement. After a take of sound, that is a few quanta later.
     #[track_caller]
     pub fn ended(&self) -> impl Future<Output = ()> + Send + use<> {
-        let end =
-            self.0.news.wait(|it| matches!(it, TimelineEvent::Ended | TimelineEvent::Stopped));
+        let end = self.0.ends.wait(|_| true);
         async move { _ = end.await }
     }
 
@@ -211,6 +213,7 @@ impl Timeline {
 
     /// Saves it beside `path` after each span in which it has changed, for [`Arrangement::recover`]. The
     /// work is done in the background, and `path` itself is not touched. A span counts as at least 0.1 s.
+    /// It holds nothing of a take that has not ended.
     #[track_caller]
     pub fn autosave(&self, path: impl AsRef<Path>, every: Span) -> TaskHandle {
         let saving =

@@ -1,9 +1,13 @@
 //! A track's notes, on its instrument.
 
+use std::collections::btree_map::Entry;
+use std::collections::{BTreeMap, BTreeSet};
+
 use triveni_input::midi::HeldNotes;
 use triveni_input::{Instrument, MidiMessage};
 use triveni_vruta::DomainContext;
 
+use super::chase::still_in_force;
 use super::placed::Placed;
 use crate::song::{ClipNote, split};
 use crate::ticks::{BEAT, NEVER, Tick, ticks};
@@ -41,8 +45,15 @@ pub struct Keys {
     instrument: Contained,
     pub was_given: bool,
     down: Vec<Down>,
-    /// The pedals and wheels that clips have moved.
-    moved: HeldNotes,
+    /// The clips that the instrument has caught up with, and the pedals and wheels that each has moved.
+    entered: BTreeMap<Identity, HeldNotes>,
+}
+
+/// A clip's beginning and the digest of its messages, which an edit of anything else leaves alone.
+type Identity = (Tick, u64);
+
+fn identity(clip: &Placed<'_>) -> Option<Identity> {
+    Some((clip.begins, clip.clip.phrase()?.digest))
 }
 
 #[derive(Clone, Copy)]
@@ -89,14 +100,20 @@ impl Keys {
         self.lift(|down| down.ends <= at);
     }
 
-    /// Puts pedals and wheels back.
-    pub fn rest(&mut self) {
-        self.moved.release().for_each(|message| self.instrument.send(&message));
+    /// Puts back the pedals and wheels of other clips, unless one of these has them too.
+    pub fn leave_all_but(&mut self, clips: &[Placed<'_>]) {
+        let staying: BTreeSet<_> = clips.iter().filter_map(identity).collect();
+        let left: Vec<_> = self.entered.extract_if(.., |it, _| !staying.contains(it)).collect();
+        for message in left.into_iter().flat_map(|(_, mut moved)| moved.release()) {
+            if !self.entered.values().any(|moved| moved.clone().release().any(|it| it == message)) {
+                self.send(&message);
+            }
+        }
     }
 
     pub fn release(&mut self) {
         self.lift(|_| true);
-        self.rest();
+        self.leave_all_but(&[]);
     }
 
     /// After an edit, each key stays down for as long as these clips have its note.
@@ -117,26 +134,28 @@ impl Keys {
     pub fn play(&mut self, clip: &Placed<'_>, at: Tick) {
         let Some(phrase) = clip.clip.phrase() else { return };
         let zero = clip.pass(at).zero;
-        on(&phrase.messages, at - zero, |it| it.0).iter().for_each(|it| self.control(&it.1));
+        on(&phrase.messages, at - zero, |it| it.0).iter().for_each(|it| self.control(clip, &it.1));
         for note in on(&phrase.notes, at - zero, |it| it.beat) {
             self.strike(note, Down::of(note, zero, clip), clip.fades().level(at));
         }
     }
 
-    /// Catches up with a clip that is entered in its middle: its last programs, controllers and bends, and
+    /// Catches up with a clip, unless it has already: with its programs, controllers and bends, and perhaps
     /// its long notes.
-    pub fn chase(&mut self, clip: &Placed<'_>, at: Tick, with_notes: bool) {
-        let Some(phrase) = clip.clip.phrase() else { return };
-        let (zero, mut seen) = (clip.pass(at).zero, [[false; SETTINGS]; 16]);
-        let mut is_last = |(channel, kind): (u8, u8)| {
-            !std::mem::replace(&mut seen[usize::from(channel % 16)][usize::from(kind)], true)
-        };
-        let past = split(&phrase.messages, at - zero - 1, |it| it.0).0.iter().map(|it| &it.1);
-        let lasts: Vec<_> = past.rev().filter(|it| setting(it).is_some_and(&mut is_last)).collect();
-        lasts.into_iter().rev().for_each(|message| self.control(message));
+    pub fn enter(&mut self, clip: &Placed<'_>, at: Tick, with_notes: bool) {
+        let (Some(phrase), Some(identity)) = (clip.clip.phrase(), identity(clip)) else { return };
+        let zero = clip.pass(at).zero;
+        if let Entry::Vacant(place) = self.entered.entry(identity) {
+            place.insert(HeldNotes::default());
+            let past = split(&phrase.messages, at - zero - 1, |it| it.0).0;
+            still_in_force(past).for_each(|message| self.control(clip, message));
+        }
+        if !with_notes {
+            return;
+        }
         let past = split(&phrase.notes, at - zero - 1, |it| it.beat).0;
         let recent = split(past, at - zero - ticks(phrase.longest), |it| it.beat).1;
-        for note in recent.iter().filter(|_| with_notes) {
+        for note in recent {
             let down = Down::of(note, zero, clip);
             if down.began >= clip.begins && down.ends - at >= WORTH_CHASING {
                 self.strike(note, down, clip.fades().level(at));
@@ -144,8 +163,10 @@ impl Keys {
         }
     }
 
-    fn control(&mut self, message: &MidiMessage) {
-        self.moved.hear(message);
+    fn control(&mut self, clip: &Placed<'_>, message: &MidiMessage) {
+        if let Some(moved) = identity(clip).and_then(|it| self.entered.get_mut(&it)) {
+            moved.hear(message);
+        }
         self.send(message);
     }
 
@@ -169,18 +190,5 @@ impl Keys {
         };
         let ups = self.down.iter().map(|it| it.ends);
         clips.iter().filter_map(of_clip).chain(ups).min().unwrap_or(NEVER)
-    }
-}
-
-const SETTINGS: usize = 131;
-
-/// What a message sets, if a later one of its kind would undo it.
-fn setting(message: &MidiMessage) -> Option<(u8, u8)> {
-    match *message {
-        MidiMessage::Controller { channel, number: number @ ..120, .. } => Some((channel, number)),
-        MidiMessage::Program { channel, .. } => Some((channel, 128)),
-        MidiMessage::Bend { channel, .. } => Some((channel, 129)),
-        MidiMessage::Pressure { channel, .. } => Some((channel, 130)),
-        _ => None,
     }
 }

@@ -77,7 +77,7 @@ impl Lead {
         let is_now = (now() + bars(number - bar())).samples() <= sample;
         self.line = Some((number, is_now.then_some(sample)));
         if is_now {
-            let length = song.to_line(LaunchGrid::Bars(1), position, SHORTEST_BAR);
+            let length = song.to_line(LaunchGrid::Bars(1), position, SHORTEST_BAR, stage.looped);
             let metre = song.metre_at(position + SHORTEST_BAR);
             let is_whole = (length - metre.bar()).abs() <= SHORTEST_BAR;
             self.set(if is_whole { (metre.count, metre.note) } else { nearest_metre(length) });

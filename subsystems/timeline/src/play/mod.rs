@@ -5,6 +5,7 @@
 //! tasks ask in answer, and last the lanes and the clips. So a task that seeks or launches on a line is
 //! obeyed before anything on that line has sounded.
 
+mod chase;
 mod clock;
 mod keys;
 mod lanes;
@@ -23,7 +24,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use triveni_kriya::{SampleDelay, Winner, forever, race, until};
-use triveni_vruta::{Span, bars, beat, beats};
+use triveni_vruta::{Span, Task, bars, beat, beats};
 
 use clock::Clock;
 use lanes::Lanes;
@@ -44,6 +45,8 @@ struct Stage<'a> {
     song: &'a Arrangement,
     /// The piece's tick at the arrangement's beat 0.
     origin: Tick,
+    /// The loop's start and end, if playing on will reach its end.
+    looped: Option<(Tick, Tick)>,
     clock: &'a Clock,
     news: &'a News,
     /// The piece's tempo, before the arrangement set any.
@@ -53,23 +56,29 @@ struct Stage<'a> {
 struct Player {
     store: Store,
     news: News,
+    /// Ends and stops again, each once its takes are in the arrangement.
+    ends: News,
     version: Arc<Version>,
     clock: Clock,
     motion: Motion,
     /// The first position whose markers and changes are yet to come.
     unmarked: Tick,
+    /// Where it was last sent, unless it has looped since.
+    sought: Option<Tick>,
     lead: Lead,
     lanes: Lanes,
     tracks: BTreeMap<Arc<str>, Track>,
     recorders: BTreeMap<Arc<str>, Recorder>,
+    /// The tasks that wait for the last samples of takes.
+    shelving: Vec<Task<()>>,
     metronome: Metronome,
     midi_clock: MidiClock,
     missing: Missing,
     is_abandoned: bool,
 }
 
-pub async fn run(store: Store, version: Arc<Version>, news: News) {
-    let mut player = Player::new(store, version, news);
+pub async fn run(store: Store, version: Arc<Version>, news: News, ends: News) {
+    let mut player = Player::new(store, version, news, ends);
     loop {
         player.obey();
         loop {
@@ -105,18 +114,21 @@ async fn reach(position: Option<Span>) {
 }
 
 impl Player {
-    fn new(store: Store, version: Arc<Version>, news: News) -> Self {
+    fn new(store: Store, version: Arc<Version>, news: News, ends: News) -> Self {
         let mut player = Self {
             store,
             news,
+            ends,
             version,
             clock: Clock::new(),
             motion: Motion::Standing(0),
             unmarked: 0,
+            sought: None,
             lead: Lead::default(),
             lanes: Lanes::default(),
             tracks: BTreeMap::new(),
             recorders: BTreeMap::new(),
+            shelving: Vec::new(),
             metronome: Metronome::default(),
             midi_clock: MidiClock::default(),
             missing: Missing::default(),
@@ -126,6 +138,12 @@ impl Player {
         player
     }
 
+    /// The loop's start and end, if playing on will reach its end. A seek to the end is outside it.
+    fn loop_ahead(&self) -> Option<(Tick, Tick)> {
+        let looped = self.version.song.looped.as_ref().map(|it| (ticks(it.start), ticks(it.end)));
+        looped.filter(|&(_, end)| self.unmarked <= end && self.sought != Some(end))
+    }
+
     /// The next tick with a marker, a change of tempo, the loop's end or the arrangement's.
     fn next_mark(&self) -> Tick {
         let Motion::Playing(origin) = self.motion else { return NEVER };
@@ -133,7 +151,7 @@ impl Player {
         let coming = [
             split(&song.markers, from - 1, |it| it.beat).1.first().map(|it| ticks(it.beat)),
             split(&song.tempos, from - 1, |it| it.beat).1.first().map(|it| ticks(it.beat)),
-            song.loop_ahead(from).map(|(_, end)| end),
+            self.loop_ahead().map(|(_, end)| end),
             Some(self.version.length).filter(|&end| end >= from),
         ];
         coming.into_iter().flatten().min().map_or(NEVER, |position| origin + position)
@@ -142,7 +160,8 @@ impl Player {
     fn mark(&mut self, tick: Tick) {
         let Motion::Playing(origin) = self.motion else { return };
         let (song, position) = (&self.version.song, tick - origin);
-        if let Some((start, _)) = song.loop_ahead(position).filter(|&(_, end)| end == position) {
+        if let Some((start, _)) = self.loop_ahead().filter(|&(_, end)| end == position) {
+            self.sought = None;
             return self.jump(tick, start);
         }
         let last_change = split(&song.tempos, position, |it| it.beat).0.last();
@@ -153,8 +172,9 @@ impl Player {
         for marker in coming.iter().take_while(|it| ticks(it.beat) == position) {
             self.news.tell(TimelineEvent::Marker(marker.name.clone()));
         }
-        if position == self.version.length {
-            self.news.tell(TimelineEvent::Ended);
+        if position == self.version.length && self.loop_ahead().is_none() {
+            self.cut_takes(tick);
+            self.conclude(TimelineEvent::Ended);
         }
         self.unmarked = position + 1;
     }
@@ -163,7 +183,8 @@ impl Player {
     fn perform(&mut self) -> Tick {
         let Motion::Playing(origin) = self.motion else { return NEVER };
         let (song, first_tempo) = (&self.version.song, self.lead.first_tempo());
-        let stage = Stage { song, origin, clock: &self.clock, news: &self.news, first_tempo };
+        let (looped, clock, news) = (self.loop_ahead(), &self.clock, &self.news);
+        let stage = Stage { song, origin, looped, clock, news, first_tempo };
         self.missing.name(song, &self.tracks, &self.lanes);
         self.lead.keep_bars(&stage);
         let mut due = self.midi_clock.perform(&stage).min(self.metronome.perform(&stage));

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use triveni_vruta::{AUDIO, spawn};
+
 use super::takes::Recorder;
 use super::track::Track;
 use super::{Order, Player, TrackOrder};
@@ -48,7 +50,10 @@ impl Player {
 
     fn obey_for_track(&mut self, at: Tick, name: Arc<str>, order: TrackOrder) {
         match order {
-            TrackOrder::Instrument(instrument) => self.track(&name).keys.play_on(instrument),
+            TrackOrder::Instrument(instrument) => {
+                let earliest = self.clock.earliest;
+                self.track(&name).play_on(instrument, earliest);
+            }
             TrackOrder::Bus(bus) => self.track(&name).play_into(bus),
             TrackOrder::Launch(row) => {
                 match self.version.clone().song.tracks.iter().find(|it| it.name == *name) {
@@ -57,8 +62,9 @@ impl Player {
                 }
             }
             TrackOrder::Record(source) => {
-                if let Some(old) = self.recorders.remove(&name) {
-                    old.finish(at).for_each(|message| self.track(&name).keys.send(&message));
+                if let Some(mut old) = self.recorders.remove(&name) {
+                    self.shelving.extend(old.finish(at));
+                    old.release().for_each(|message| self.track(&name).keys.send(&message));
                 }
                 if let Some((source, mode)) = source {
                     let (store, news) = (self.store.clone(), self.news.clone());
@@ -121,8 +127,24 @@ impl Player {
         if let Motion::Playing(origin) = self.motion {
             self.lanes.hold(at - origin);
             self.halt(at);
-            self.news.tell(TimelineEvent::Stopped);
+            self.conclude(TimelineEvent::Stopped);
         }
+    }
+
+    /// Tells of an end at once, and tells `Timeline::ended` when the takes before it are on their tracks.
+    pub(super) fn conclude(&mut self, event: TimelineEvent) {
+        self.news.tell(event.clone());
+        self.shelving.retain(|it| !it.is_finished());
+        if self.shelving.is_empty() {
+            return self.ends.tell(event);
+        }
+        let (takes, ends) = (std::mem::take(&mut self.shelving), self.ends.clone());
+        self.shelving.push(spawn(AUDIO, async move {
+            for take in takes {
+                _ = take.await;
+            }
+            ends.tell(event);
+        }));
     }
 
     /// Lets go of all that plays.
@@ -136,6 +158,7 @@ impl Player {
     }
 
     fn seek(&mut self, at: Tick, position: Tick) {
+        self.sought = Some(position);
         if let Motion::Standing(_) = self.motion {
             self.unmarked = position;
             return self.turn(at, Motion::Standing(position));
@@ -160,7 +183,14 @@ impl Player {
     fn turn(&mut self, at: Tick, motion: Motion) {
         self.motion = motion;
         self.news.moved(motion);
-        self.recorders.values_mut().for_each(|it| it.turn(at, motion, &self.clock));
+        self.cut_takes(at);
+    }
+
+    pub(super) fn cut_takes(&mut self, at: Tick) {
+        self.shelving.retain(|it| !it.is_finished());
+        for recorder in self.recorders.values_mut() {
+            self.shelving.extend(recorder.turn(at, self.motion, &self.clock));
+        }
     }
 
     fn launch(&mut self, at: Tick, track: &ClipTrack, row: Option<usize>) {
@@ -176,8 +206,8 @@ impl Player {
     /// The first line of the launch grid that is on this sample or later.
     fn launch_line(&self, at: Tick) -> Tick {
         let Motion::Playing(origin) = self.motion else { return at };
-        let song = &self.version.song;
-        let after = |from: Tick| from + song.to_line(song.launch_grid, from - origin, 0);
+        let (song, looped) = (&self.version.song, self.loop_ahead());
+        let after = |from: Tick| from + song.to_line(song.launch_grid, from - origin, 0, looped);
         let line = after(self.clock.earliest.min(at).max(origin));
         if line < at
             && self.clock.is_on_this_sample(line)

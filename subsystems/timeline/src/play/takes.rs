@@ -1,12 +1,13 @@
 //! Recording onto a track.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use triveni_input::MidiMessage;
 use triveni_input::midi::HeldNotes;
 use triveni_kriya::{Take, capture};
 use triveni_nodes::Signal;
-use triveni_vruta::{AUDIO, TaskHandle, spawn};
+use triveni_vruta::{AUDIO, Task, TaskHandle, spawn};
 
 use super::clock::Clock;
 use super::{Order, TakeSource, TrackOrder};
@@ -14,15 +15,18 @@ use crate::error::warn;
 use crate::events::{Motion, News, TimelineEvent};
 use crate::song::{Clip, Phrase, TakeMode};
 use crate::store::Store;
-use crate::ticks::{SHORTEST, Tick, in_beats};
+use crate::ticks::{SHORTEST, Tick, in_beats, ticks};
+
+/// The task that puts a sound on its track, once all of it has come.
+pub type Shelving = Option<Task<()>>;
 
 pub struct Recorder {
     shelf: Shelf,
     input: Input,
     /// The piece's tick at the start of the take that is being made, and the timeline's position then.
     began: Option<(Tick, Tick)>,
-    /// The start and length of the last take that took the place of others.
-    last: (f64, f64),
+    /// The start and end of the last take that took the place of others.
+    last: Range<Tick>,
 }
 
 enum Input {
@@ -79,7 +83,7 @@ impl Recorder {
                 Input::Midi { relay: relay.handle(), heard: Vec::new(), held: HeldNotes::default() }
             }
         };
-        Self { shelf: Shelf { track, mode, store, news }, input, began: None, last: (0.0, 0.0) }
+        Self { shelf: Shelf { track, mode, store, news }, input, began: None, last: 0..0 }
     }
 
     pub fn hear(&mut self, at: Tick, message: &MidiMessage) {
@@ -95,19 +99,24 @@ impl Recorder {
     }
 
     /// Ends the take, and begins another if the timeline plays on.
-    pub fn turn(&mut self, at: Tick, motion: Motion, clock: &Clock) {
+    pub fn turn(&mut self, at: Tick, motion: Motion, clock: &Clock) -> Shelving {
         let Motion::Playing(origin) = motion else { return self.end_take(at, Tick::MAX) };
         // What is played on the very sample of a jump belongs after it.
-        self.end_take(at, clock.earliest + 1);
+        let shelving = self.end_take(at, clock.earliest + 1);
         self.began = Some((at, at - origin));
         if let Input::Sound(signal, take) = &mut self.input {
             *take = Some(capture(signal.clone()).record());
         }
+        shelving
     }
 
-    /// Ends the take, and gives the messages that let go of what the player has left down.
-    pub fn finish(mut self, at: Tick) -> impl Iterator<Item = MidiMessage> {
-        self.end_take(at, Tick::MAX);
+    /// Ends the take, and begins no other.
+    pub fn finish(&mut self, at: Tick) -> Shelving {
+        self.end_take(at, Tick::MAX)
+    }
+
+    /// The messages that let go of what the player has left down.
+    pub fn release(mut self) -> impl Iterator<Item = MidiMessage> {
         match &mut self.input {
             Input::Midi { held, .. } => held.release(),
             Input::Sound(..) => HeldNotes::default().release(),
@@ -115,25 +124,27 @@ impl Recorder {
     }
 
     /// It keeps the messages from `next` on for the take that follows.
-    fn end_take(&mut self, at: Tick, next: Tick) {
-        let Some((began, position)) = self.began.take() else { return };
+    fn end_take(&mut self, at: Tick, next: Tick) -> Shelving {
+        let (began, position) = self.began.take()?;
         let (start, length) = (in_beats(position.max(0)), in_beats(at - began));
+        let (end, version) = (position + at - began, self.shelf.store.newest.load());
+        let is_whole = version.song.looped.as_ref().is_some_and(|it| ticks(it.end) == end);
         // A player who stops a little after the loop has gone round must not lose the pass before.
         let is_stub =
-            (self.last.0..self.last.0 + self.last.1).contains(&start) && length < self.last.1 / 2.0;
+            !is_whole && self.last.contains(&position) && end - position < self.last.end - end;
         if !is_stub {
-            self.last = (start, length);
+            self.last = position..end;
         }
         match &mut self.input {
             Input::Sound(_, take) => {
-                let Some(take) = take.take().filter(|_| length >= SHORTEST) else { return };
+                let take = take.take().filter(|_| length >= SHORTEST)?;
                 take.stop();
                 let shelf = self.shelf.clone();
-                spawn(AUDIO, async move {
+                Some(spawn(AUDIO, async move {
                     if let Ok(sound) = take.await {
                         shelf.put(Clip::sound(length, &sound).at(start), is_stub);
                     }
-                });
+                }))
             }
             Input::Midi { heard, .. } => {
                 let count = heard.partition_point(|&(tick, _)| tick < next);
@@ -142,6 +153,7 @@ impl Recorder {
                 if length >= SHORTEST && !(phrase.notes.is_empty() && phrase.messages.is_empty()) {
                     self.shelf.put(Clip::of_phrase(length, phrase).at(start), is_stub);
                 }
+                None
             }
         }
     }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use triveni_input::Instrument;
 use triveni_nodes::Bus;
 
 use super::Stage;
@@ -63,6 +64,15 @@ impl Track {
 
     pub fn edited(&mut self, place: Option<usize>, is_heard: bool, earliest: Tick) {
         (self.place, self.is_heard, self.is_edited, self.boundary) = (place, is_heard, true, 0);
+        self.wake(earliest);
+    }
+
+    pub fn play_on(&mut self, instrument: Box<dyn Instrument>, earliest: Tick) {
+        self.keys.play_on(instrument);
+        self.wake(earliest);
+    }
+
+    fn wake(&mut self, earliest: Tick) {
         self.due = self.due.min(self.unplayed.max(earliest));
     }
 
@@ -112,20 +122,15 @@ impl Track {
             let row = self.launcher.live.map(|(row, _)| row);
             stage.news.tell(TimelineEvent::Launched(self.name.clone(), row));
         }
-        let is_boundary = self.boundary <= at;
         let clips = self.clips(track, at, stage.origin);
         if std::mem::take(&mut self.is_edited) {
             self.keys.revise(&clips);
         }
         self.keys.lift_due(at);
-        if is_boundary && clips.iter().all(|it| it.begins == at || it.clip.phrase().is_none()) {
-            self.keys.rest();
-        }
+        self.keys.leave_all_but(&clips);
         let has_jumped = std::mem::take(&mut self.has_jumped);
         for clip in clips.iter().filter(|_| at >= self.unplayed) {
-            if has_jumped || clip.begins == at {
-                self.keys.chase(clip, at, has_jumped);
-            }
+            self.keys.enter(clip, at, has_jumped);
             self.keys.play(clip, at);
         }
         self.unplayed = self.unplayed.max(at + 1);

@@ -1,6 +1,7 @@
 //! The notes and messages of a clip.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::BTreeMap;
+use std::hash::{DefaultHasher, Hash, Hasher};
 
 use serde::{Deserialize, Serialize};
 use triveni_input::MidiMessage;
@@ -8,7 +9,7 @@ use triveni_input::midi::MidiParser;
 use triveni_kriya::Note;
 
 use super::Unknown;
-use crate::ticks::FARTHEST;
+use crate::ticks::{FARTHEST, ticks};
 
 type Row = (f64, f64, u8, u8, u8);
 
@@ -65,6 +66,8 @@ pub struct Phrase {
     pub messages: Vec<(f64, MidiMessage)>,
     /// The length of its longest note, which bounds the search for those that sound on a beat.
     pub longest: f64,
+    /// A hash of its messages, by which a track knows it again after an edit.
+    pub digest: u64,
     /// What is wrong with it, found once so that an edit need not look at every note.
     pub flaw: Option<String>,
     unknown: Unknown,
@@ -100,25 +103,42 @@ impl Phrase {
             stray.map(|(beat, _)| format!("a message's beat is 0 to {FARTHEST}, not {beat}"))
         };
         let longest = notes.iter().map(|note| note.length).fold(0.0, f64::max);
-        Self { notes, messages, longest, flaw, unknown: [].into() }
+        let mut hasher = DefaultHasher::new();
+        messages.iter().for_each(|(beat, it)| (ticks(*beat), it.to_bytes()).hash(&mut hasher));
+        Self { notes, messages, longest, digest: hasher.finish(), flaw, unknown: [].into() }
     }
 
-    /// Pairs each key's ups with its downs. A key that is still down at `end` comes up there.
+    /// A note lasts until its key comes up or is struck again, its channel's notes are all ended, or `end`.
     pub fn heard(stream: impl IntoIterator<Item = (f64, MidiMessage)>, end: f64) -> Self {
         let (mut notes, mut messages) = (Vec::<ClipNote>::new(), Vec::new());
-        let mut down = BTreeMap::<_, VecDeque<usize>>::new();
+        // Each key's note, and the beat on which the up of the note before it may yet come.
+        let mut down = BTreeMap::<_, (usize, Option<f64>)>::new();
         for (beat, message) in stream {
             match message {
                 MidiMessage::NoteOn { channel, key, velocity: velocity @ 1.. } => {
-                    down.entry((channel, key)).or_default().push_back(notes.len());
+                    let old = down.remove(&(channel, key));
+                    if let Some((it, _)) = old {
+                        notes[it].length = beat - notes[it].beat;
+                    }
+                    down.insert((channel, key), (notes.len(), old.map(|_| beat)));
                     let length = (end - beat).max(0.0);
                     notes.push(ClipNote { beat, length, key, velocity, channel });
                 }
                 MidiMessage::NoteOn { channel, key, .. }
                 | MidiMessage::NoteOff { channel, key, .. } => {
-                    if let Some(it) = down.get_mut(&(channel, key)).and_then(VecDeque::pop_front) {
+                    let Some((it, stale)) = down.remove(&(channel, key)) else { continue };
+                    if stale == Some(beat) {
+                        down.insert((channel, key), (it, None));
+                    } else {
                         notes[it].length = beat - notes[it].beat;
                     }
+                }
+                // All sound off, all notes off, and the changes of mode that imply it.
+                MidiMessage::Controller { channel, number: 120 | 123..=127, .. } => {
+                    for (_, (it, _)) in down.extract_if(.., |key, _| key.0 == channel) {
+                        notes[it].length = beat - notes[it].beat;
+                    }
+                    messages.push((beat, message));
                 }
                 _ if belongs(&message) => messages.push((beat, message)),
                 _ => {}

@@ -161,14 +161,14 @@ impl Arrangement {
         Metre { begins, ends: coming.first().map_or(NEVER, |it| ticks(it.beat)), count, note }
     }
 
-    /// The loop's start and end, if playing on from `at` will reach its end.
-    pub(crate) fn loop_ahead(&self, at: Tick) -> Option<(Tick, Tick)> {
-        let looped = self.looped.as_ref().map(|it| (ticks(it.start), ticks(it.end)));
-        looped.filter(|&(_, end)| at <= end)
-    }
-
-    /// How far it is from `at` to the first line that is at least `least` away, round the loop if need be.
-    pub(crate) fn to_line(&self, grid: LaunchGrid, at: Tick, least: Tick) -> Tick {
+    /// How far it is from `at` to the first line that is at least `least` away, round a loop that is ahead.
+    pub(crate) fn to_line(
+        &self,
+        grid: LaunchGrid,
+        at: Tick,
+        least: Tick,
+        looped: Option<(Tick, Tick)>,
+    ) -> Tick {
         let next = |from| {
             let metre = self.metre_at(from);
             let step = match grid {
@@ -179,7 +179,7 @@ impl Arrangement {
             line(metre.begins, step, from).min(metre.ends)
         };
         let ahead = next(at + least);
-        match self.loop_ahead(at) {
+        match looped {
             Some((start, end)) if ahead >= end => {
                 let again = next(start + (at + least - end).max(0));
                 // A loop with no line in it has its own start for one.
