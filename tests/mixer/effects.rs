@@ -172,3 +172,24 @@ fn the_master_runs_its_stages_in_order_after_its_fader() {
     assert!(mixed.iter().zip(&by_hand).all(|(a, b)| (a - b).abs() < 1e-4));
     assert_close(to_db(peak(&mixed)), -3.1, 0.1);
 }
+
+#[test]
+fn a_setting_of_nan_is_the_lowest_of_its_range() {
+    let uses: [(fn(f32), f32); 4] = [
+        (|ceiling| drop(sine(440.0).limit(ceiling).play()), -60.0),
+        (|gain| drop(sine(440.0).linear_eq([gain; 10]).play()), -24.0),
+        (|threshold| duck(Ducking::by(6.0).threshold(threshold)), -120.0),
+        (|depth| duck(Ducking::by(depth)), 0.0),
+    ];
+    fn duck(ducking: Ducking) {
+        let mixer = Mixer::new();
+        mixer.channel("key").play(1e-4);
+        mixer.channel("pad").play(1.0);
+        mixer.channel("pad").duck(&mixer.channel("key"), ducking);
+    }
+    for (play, lowest) in uses {
+        let [found, wanted] =
+            [f32::NAN, lowest].map(|setting| step(&mut start(mono(), || play(setting)), 6000));
+        assert!(peak(&wanted) > 0.0 && found == wanted, "{lowest}");
+    }
+}

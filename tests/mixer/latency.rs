@@ -158,6 +158,20 @@ fn a_longer_wait_leaves_no_gap_or_click_in_a_channel_that_waits_already() {
 }
 
 #[test]
+fn a_wait_that_outgrows_its_line_does_not_click() {
+    for (first, more) in [(126, 4352), (3850, 900), (4000, 5000), (126, 3900)] {
+        let [left, _] = sides(20_000, || {
+            let mixer = Mixer::new();
+            mixer.channel("lead").play(envelope([(ms(10.0), 1.0), (secs(1.0), 1.0)]));
+            mixer.channel("slow").late_input(first);
+            at(10_000, move || drop(mixer.channel("slow").late_input(first + more)));
+        });
+        assert!(largest_step(&left) < 2.01 / 240.0, "{first}: {}", largest_step(&left));
+        assert_eq!([left[9999], left[19_999]], [1.0; 2]);
+    }
+}
+
+#[test]
 fn too_much_latency_is_named_once() {
     let mut engine = start(stereo(), || {
         let mixer = Mixer::new();

@@ -125,3 +125,15 @@ fn the_effects_and_the_meter_work_at_the_lowest_and_highest_rates() {
         assert_close(meter.read().true_peak, -1.05, 0.05);
     }
 }
+
+#[test]
+fn leaving_out_the_true_peak_changes_no_loudness() {
+    let samples = render(24_000, || drop(hiss(24_000).play()));
+    let fresh = || triveni_mixer::LoudnessAnalyser::new(48_000, 1);
+    let [whole, quick] = [fresh(), fresh().without_true_peak()].map(|mut analyser| {
+        analyser.add(&samples);
+        analyser.finish()
+    });
+    assert!(whole.integrated > -20.0 && whole.true_peak > -7.0);
+    assert_eq!((quick.integrated, quick.true_peak), (whole.integrated, Loudness::SILENT));
+}

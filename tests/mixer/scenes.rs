@@ -103,6 +103,22 @@ fn an_unknown_parameter_is_named_and_kept_and_the_rest_are_applied() {
 }
 
 #[test]
+fn a_stale_name_in_a_scene_is_warned_of_once_and_the_rest_are_recalled() {
+    let mut engine = start(stereo(), || {
+        let mixer = desk();
+        let scenes = r#"{"old": {"drums/gain": 0.5, "bass/pan": 1}}"#;
+        let state = format!(r#"{{"version": 1, "params": {{}}, "scenes": {scenes}}}"#);
+        mixer.restore_state(state.as_bytes()).unwrap();
+        (0..3).for_each(|_| mixer.recall("old", ms(0.0)).unwrap());
+        assert_eq!(mixer.channel("drums").gain().get(), 0.5);
+    });
+    step(&mut engine, 200);
+    let said = log(&mut engine);
+    assert!(said.contains(r#""old": the mixer has no "bass/pan""#), "{said}");
+    assert_eq!(said.lines().count(), 1);
+}
+
+#[test]
 fn a_state_that_cannot_be_read_is_refused_with_its_cause() {
     render(1, || {
         let mixer = desk();

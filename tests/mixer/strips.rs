@@ -210,3 +210,76 @@ fn it_takes_256_strips_and_no_more() {
     });
     assert_eq!(left[0], 256.0);
 }
+
+#[test]
+fn a_voice_that_diverges_ends_neither_its_strip_nor_the_mastering() {
+    for (fader, insert) in [(1.0, 1.0), (4.0, 1.0), (4.0, 3e32), (1e32, 1.0)] {
+        let [left, _] = sides(96_000, || {
+            let mixer = Mixer::new().mastered(Mastering::new().eq([0.0; 10]).drive(12.0));
+            let lead = mixer.channel("lead");
+            let boost = lead.param("boost", insert);
+            lead.insert(|x| x * &boost);
+            lead.gain().set(fader);
+            lead.play(dc(3e38) >> ms(1.0));
+            at(10_000, move || {
+                boost.set(1.0);
+                lead.gain().set(1.0);
+                lead.play(sine(1000.0));
+            });
+        });
+        assert!(peak(&left) <= db(-1.0), "{fader} {insert}");
+        assert_close(to_db(peak(&left[90_000..])), -1.05, 0.1);
+    }
+}
+
+#[test]
+fn ducking_again_by_the_same_key_replaces_the_first() {
+    let [left, _] = sides(6000, || {
+        let mixer = Mixer::new();
+        let [pad, kick, snare] = ["pad", "kick", "snare"].map(|name| mixer.channel(name));
+        for strip in [&pad, &kick, &snare] {
+            strip.play(1.0);
+        }
+        pad.solo().set(1.0);
+        pad.insert_keyed(&kick, |x, _| x * db(-1.0));
+        pad.duck(&snare, Ducking::by(2.0));
+        pad.duck(&kick, Ducking::by(6.0));
+        at(3000, move || (0..70).for_each(|_| drop(pad.duck(&kick, Ducking::by(9.0)))));
+    });
+    assert_close(to_db(left[2999]), -9.0, 0.01);
+    assert_close(to_db(left[5999]), -12.0, 0.01);
+}
+
+#[test]
+fn inserts_that_fail_or_end_give_up_their_places_and_keys() {
+    let mut engine = start(stereo(), || ());
+    let mixer = engine.enter(Mixer::new);
+    let (a, b) = (mixer.channel("a"), mixer.channel("b"));
+    let zero = a.param("zero", 0.0);
+    a.insert_keyed(&b, |x, key| (x + key + 1.0) / &zero);
+    (1..64).for_each(|_| drop(a.insert(|x| x >> ms(10.0))));
+    assert!(refusal(|| a.insert(|x| x)).contains("64 inserts"));
+    step(&mut engine, 2 * 12_000);
+    b.duck(&a, Ducking::by(6.0));
+    (0..64).for_each(|_| drop(a.insert(|x| x + 1.0)));
+    assert_eq!(step(&mut engine, 2000)[1999], 64.0);
+}
+
+#[test]
+fn a_refused_source_or_ducking_leaves_no_latency_and_no_depth() {
+    render(1, || {
+        let mixer = Mixer::new();
+        let [pad, kick, snare] = ["pad", "kick", "snare"].map(|name| mixer.channel(name));
+        let wide = channels([0.0; 3]).limit(0.0);
+        assert!(refusal(|| pad.play(wide)).contains("one or two channels, not 3"));
+        assert_eq!(mixer.latency(), 0);
+
+        pad.duck(&kick, Ducking::by(3.0)).remove();
+        (0..64).for_each(|_| drop(pad.insert(|x| x * 0.5)));
+        let before = mixer.save_state().unwrap();
+        for key in [kick, snare] {
+            assert!(refusal(|| pad.duck(&key, Ducking::by(9.0))).contains("64 inserts"));
+        }
+        assert_eq!(mixer.save_state().unwrap(), before);
+    });
+}

@@ -59,6 +59,8 @@ impl Leveller {
 
     /// Writes the sound files, and gives each video its sound from the sample that comes with it.
     pub fn finish(mut self, dubs: Vec<(Dub, u64)>) -> Result<()> {
+        let text = "levelling the sound, and then writing it; a second Ctrl-C would lose it";
+        tell(LogLevel::Info, text);
         self.spool.flush().map_err(lost)?;
         let gain = db(self.choose_gain()?);
         let write = |(path, encoding): &(PathBuf, Encoding)| -> Result<()> {
@@ -92,7 +94,7 @@ impl Leveller {
             if pass > 0 && (wanted - gain).abs() < CLOSE_ENOUGH {
                 break;
             }
-            let mut analyser = fresh();
+            let mut analyser = fresh().without_true_peak();
             self.each_batch(db(wanted), |samples| {
                 analyser.add(samples);
                 Ok(())

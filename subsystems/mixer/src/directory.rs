@@ -1,6 +1,6 @@
 //! What a mixer has, by name. Any thread reads it, and changes it by swapping in a copy.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use triveni_nodes::{Bus, Param, param};
@@ -11,7 +11,7 @@ pub const MOST_STRIPS: usize = 256;
 pub const MOST_PARAMS: usize = 16_384;
 pub const MOST_SCENES: usize = 1024;
 /// For each strip.
-pub const MOST_INSERTS: usize = 64;
+const MOST_INSERTS: usize = 64;
 pub const MOST_LATE_INPUTS: usize = 64;
 const NAME_CHARS: usize = 64;
 
@@ -23,6 +23,8 @@ pub struct Directory {
     pub strips: Vec<Arc<Parts>>,
     pub params: Vec<(Arc<str>, Param)>,
     pub scenes: BTreeMap<Arc<str>, Arc<Values>>,
+    /// The scenes that have been warned of, for values that have no parameter.
+    pub stale: BTreeSet<Arc<str>>,
     /// Restored values of parameters that have not been made.
     pub waiting: Arc<Values>,
     pub sends: Vec<Send>,
@@ -43,6 +45,7 @@ pub struct Insert {
     pub id: u64,
     pub strip: Arc<str>,
     pub key: Option<Arc<str>>,
+    pub is_duck: bool,
 }
 
 impl Directory {
@@ -66,6 +69,23 @@ impl Directory {
         let new = param(self.waiting.get(name).copied().unwrap_or(first));
         self.params.push((name.into(), new.clone()));
         Ok(new)
+    }
+
+    /// Refuses an insert that cannot be added, or gives the one that it would replace, if any.
+    pub fn check_insert(
+        &self,
+        strip: &Parts,
+        key: Option<&Parts>,
+        is_duck: bool,
+    ) -> Result<Option<u64>, String> {
+        key.iter().try_for_each(|key| self.check_link(key, strip))?;
+        let (name, key) = (&strip.name, key.map(|key| &key.name));
+        let own = self.inserts.iter().filter(|it| it.strip == *name);
+        let former = own.clone().find(|it| is_duck && it.is_duck && it.key.as_ref() == key);
+        if former.is_none() && own.count() == MOST_INSERTS {
+            return Err(format!("{name:?} can have {MOST_INSERTS} inserts; `.remove()` some"));
+        }
+        Ok(former.map(|it| it.id))
     }
 
     /// Refuses a send or a key that would have a strip wait for itself.

@@ -18,12 +18,13 @@ impl Ducking {
     /// Down by this many decibels, from 0 to 120, while the key is at its threshold or above. A key of
     /// half that height gives half as many.
     pub fn by(decibels: f32) -> Self {
-        Self { depth: decibels.abs(), threshold: -20.0, attack: ms(2.0), release: ms(150.0) }
+        let depth = clamp(decibels.abs(), 0.0, 120.0);
+        Self { depth, threshold: -20.0, attack: ms(2.0), release: ms(150.0) }
     }
 
     /// The key's peak level for the whole depth, from -120 to 24 dB. The default is -20.
     pub fn threshold(self, decibels: f32) -> Self {
-        Self { threshold: decibels.clamp(-120.0, 24.0), ..self }
+        Self { threshold: clamp(decibels, -120.0, 24.0), ..self }
     }
 
     /// The time to go 63% of the way down, in decibels. The default is 2 ms.
@@ -42,4 +43,9 @@ impl Ducking {
         let share = height.min(1.0).follow(self.attack, self.release);
         (share * -Signal::from(depth).clip(0.0, 120.0)).db_to_gain()
     }
+}
+
+/// Unlike `f32::clamp`, it gives the lowest value for NaN.
+fn clamp(setting: f32, lowest: f32, highest: f32) -> f32 {
+    setting.max(lowest).min(highest)
 }

@@ -23,7 +23,7 @@ pub enum MixerError {
         /// The scenes that there are.
         known: Vec<String>,
     },
-    /// A scene or a saved state has values for these, which the mixer lacks. The rest were applied.
+    /// A saved state has values for these, which the mixer lacks. The rest were applied.
     #[error("the mixer has no {}; the other values were applied", list(.0))]
     Unmatched(Vec<String>),
     /// A saved state cannot be read, and why. Nothing was changed.

@@ -3,6 +3,7 @@
 //! A [`Mixer`] is buses, and the voices that join them. Its names and scenes are in a directory that any
 //! thread can read; its wiring belongs to the audio domain, which keeps every path in step.
 
+mod bounds;
 mod directory;
 mod ducking;
 mod effects;

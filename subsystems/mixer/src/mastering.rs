@@ -3,6 +3,7 @@
 use triveni_nodes::dc;
 use triveni_vruta::Span;
 
+use crate::bounds::bounded;
 use crate::effects::{BANDS, LOWEST_HZ};
 use crate::{MixEffects, Mixer, Multiband};
 
@@ -70,7 +71,7 @@ impl Mixer {
         let is_first = self.param("master/ceiling").is_err();
         assert!(is_first, "this mixer is mastered already; set its parameters instead");
         let chain = self.0.engine.enter(|| {
-            let (master, mut sound) = (self.master(), dc(&self.0.output));
+            let (master, mut sound) = (self.master(), bounded(&self.0.output));
             let named = |name: &str, first| master.named(name, first);
             if let Some(gains) = mastering.eq {
                 let name = |band: usize| format!("eq/{}", (LOWEST_HZ * (1 << band) as f32) as u32);

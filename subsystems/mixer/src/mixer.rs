@@ -171,6 +171,14 @@ impl Mixer {
         outcome
     }
 
+    /// Frees these inserts' places, and the links that their keys made.
+    pub(crate) fn unlist_inserts(&self, ids: &[u64]) {
+        or_panic(self.amend(|directory| {
+            directory.inserts.retain(|insert| !ids.contains(&insert.id));
+            Ok(())
+        }));
+    }
+
     /// The wiring outlives the scope of whoever happened to ask for it.
     pub(crate) fn rewire(&self, change: impl FnOnce(&mut Wiring) + Send + 'static) {
         self.0.wiring.edit(|wiring, home| detached(|| wiring.edit(home.sample(), change)));
@@ -181,7 +189,13 @@ async fn review(mixer: Weak<Shared>) {
     loop {
         ms(REVIEW_MS).await;
         let Some(mixer) = mixer.upgrade() else { return };
-        mixer.wiring.edit(|wiring, home| wiring.review(home.sample()));
+        let same = Mixer(mixer.clone());
+        mixer.wiring.edit(move |wiring, home| {
+            let ended = wiring.review(home.sample());
+            if !ended.is_empty() {
+                same.unlist_inserts(&ended);
+            }
+        });
     }
 }
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use triveni_kriya::Gear;
 use triveni_nodes::Param;
-use triveni_vruta::{Span, secs, transaction};
+use triveni_vruta::{LogLevel, Span, log, secs, transaction};
 
 use crate::directory::{MOST_PARAMS, MOST_SCENES, Values, check_name};
 use crate::mixer::or_panic;
@@ -47,15 +47,29 @@ impl Mixer {
 
     /// Moves every parameter to its value in a scene, all from the same sample, in straight lines that
     /// take this long. Mutes and solos fade too. What was made after the scene stays as it is.
+    ///
+    /// It fails only if there is no such scene. A restored scene may have values with no parameter,
+    /// which are named in a warning, once.
     pub fn recall(&self, scene: &str, over: Span) -> Result<(), MixerError> {
         let values = self.0.directory.load().scenes.get(scene).cloned();
         let unknown = || MixerError::NoScene { name: scene.into(), known: self.scenes() };
-        self.apply(&*values.ok_or_else(unknown)?, over)
+        if let Err(unmatched) = self.apply(&*values.ok_or_else(unknown)?, over)
+            && !self.0.directory.load().stale.contains(scene)
+            && or_panic(self.amend(|directory| Ok(directory.stale.insert(scene.into()))))
+        {
+            let warn =
+                || log(LogLevel::Warning, format_args!("in the scene {scene:?}: {unmatched}"));
+            self.0.engine.enter(warn);
+        }
+        Ok(())
     }
 
     /// Drops a scene, if there is one of that name.
     pub fn forget(&self, scene: &str) {
-        or_panic(self.amend(|directory| Ok(directory.scenes.remove(scene))));
+        or_panic(self.amend(|directory| {
+            directory.stale.remove(scene);
+            Ok(directory.scenes.remove(scene))
+        }));
     }
 
     /// The names of its scenes, sorted.
@@ -146,6 +160,7 @@ impl Gear for Mixer {
         let params = Arc::new(params);
         self.amend(|directory| {
             directory.waiting = params.clone();
+            directory.stale.retain(|scene| !scenes.contains_key(scene));
             directory.scenes.extend(scenes.clone());
             check_scenes(directory.scenes.len())
         })

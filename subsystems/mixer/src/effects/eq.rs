@@ -11,6 +11,7 @@ use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 use triveni_nodes::{Block, Node, Signal};
 use triveni_vruta::{Span, secs};
 
+use crate::bounds::within;
 use crate::inputs::{Inputs, expected_rate};
 
 pub const BANDS: usize = 10;
@@ -22,6 +23,7 @@ const HOPS: usize = 16;
 
 #[track_caller]
 pub fn equalise(sound: &Signal, gains: [Signal; BANDS]) -> Signal {
+    let gains = gains.map(|gain| within(gain, -MOST_DECIBELS, MOST_DECIBELS));
     let (inputs, fed) = Inputs::new(sound, gains);
     let size = ((expected_rate() * SECONDS) as usize).next_power_of_two();
     let mut planner = RealFftPlanner::new();
@@ -170,8 +172,7 @@ impl Node for LinearEq {
             first += count;
             if let Some(last) = first.min(fed).checked_sub(1) {
                 let gain = |band| self.inputs.setting(block, band)[last];
-                self.work.wanted =
-                    std::array::from_fn(|band| gain(band).clamp(-MOST_DECIBELS, MOST_DECIBELS));
+                self.work.wanted = std::array::from_fn(gain);
             }
             self.work.done = (done + count) % hop;
             if self.work.done == 0 {

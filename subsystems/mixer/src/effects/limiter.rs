@@ -9,6 +9,7 @@ use triveni_kriya::db;
 use triveni_nodes::{Block, Node, Signal};
 use triveni_vruta::{Span, secs};
 
+use crate::bounds::within;
 use crate::inputs::{Inputs, expected_rate};
 use crate::true_peak::{DELAY, TruePeak};
 
@@ -23,6 +24,7 @@ const UNITY: u64 = 1 << 40;
 
 #[track_caller]
 pub fn limit(sound: &Signal, ceiling: Signal) -> Signal {
+    let ceiling = within(ceiling, -60.0, 24.0);
     let ((inputs, fed), rate) = (Inputs::new(sound, [ceiling]), expected_rate());
     let smoothing = ((SMOOTHING * rate).round() as usize).max(DELAY);
     // The gain is also down for as far on each side of a peak as the samples that make it.
@@ -105,7 +107,7 @@ impl Node for Limiter {
         let (fed, ceilings) = (self.inputs.advance(block), self.inputs.setting(block, 0));
         for (n, &ceiling) in ceilings.iter().enumerate() {
             if n < fed && ceiling != self.ceiling.0 {
-                self.ceiling = (ceiling, db(ceiling.clamp(-60.0, 24.0) - MARGIN));
+                self.ceiling = (ceiling, db(ceiling - MARGIN));
             }
             self.frame.iter_mut().zip(block.channels()).for_each(|(to, (from, _))| *to = from[n]);
             let peak = self.peak.next(&self.frame);

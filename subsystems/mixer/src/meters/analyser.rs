@@ -60,7 +60,7 @@ struct Step {
 /// Measures sound that is given to it piece by piece, with no engine.
 pub struct LoudnessAnalyser {
     weighted: Option<EbuR128>,
-    peaks: TruePeak,
+    peaks: Option<TruePeak>,
     highest: f32,
     channels: usize,
     /// The newest is first.
@@ -75,6 +75,12 @@ impl LoudnessAnalyser {
     /// Five channels are taken for 5.0 and six for 5.1. Of any other number, all count alike.
     pub fn new(rate: u32, channels: usize) -> Self {
         Self::in_mode(rate, channels, Mode::I)
+    }
+
+    /// Leaves out the true peak, to save time. It then reads as silent.
+    #[must_use = "this is the analyser"]
+    pub fn without_true_peak(self) -> Self {
+        Self { peaks: None, ..self }
     }
 
     /// One whose memory and work never grow, because it counts its past in steps of 0.1 LU.
@@ -92,7 +98,7 @@ impl LoudnessAnalyser {
         });
         Self {
             weighted,
-            peaks: TruePeak::new(channels),
+            peaks: Some(TruePeak::new(channels)),
             highest: 0.0,
             channels,
             steps: [Step::default(); SHORT_TERM],
@@ -112,7 +118,9 @@ impl LoudnessAnalyser {
                 weighted.add_frames_f32(part).expect("the frames are whole");
             }
             for frame in part.chunks_exact(self.channels) {
-                self.highest = self.highest.max(self.peaks.next(frame));
+                if let Some(peaks) = &mut self.peaks {
+                    self.highest = self.highest.max(peaks.next(frame));
+                }
                 let (left, right) = (f64::from(frame[0]), f64::from(frame[1 % frame.len()]));
                 let [ll, rr, lr] = self.products;
                 self.products = [ll + left * left, rr + right * right, lr + left * right];
@@ -163,7 +171,9 @@ impl LoudnessAnalyser {
 
     /// The readings at the end, with the peaks of the very last frames.
     pub fn finish(mut self) -> Loudness {
-        self.highest = self.highest.max(self.peaks.rest());
+        if let Some(peaks) = &mut self.peaks {
+            self.highest = self.highest.max(peaks.rest());
+        }
         self.read()
     }
 }

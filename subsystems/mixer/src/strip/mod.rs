@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use triveni_nodes::{Bus, NodeHandle, Param, Signal};
 
+use crate::bounds::bounded;
 use crate::directory::{MOST_LATE_INPUTS, Send, check_name};
 use crate::mixer::or_panic;
 use crate::{LoudnessMeter, MixEffects, Mixer};
@@ -35,9 +36,14 @@ impl MixerStrip {
     }
 
     /// Plays a mono or stereo signal into it, and makes up for the signal's [latency](Signal::latency).
+    ///
+    /// # Panics
+    /// If it has more than two channels, or as [`late_input`](Self::late_input) does.
     #[track_caller]
     pub fn play(&self, signal: impl Into<Signal>) -> NodeHandle {
         let signal = signal.into();
+        let (name, wide) = (self.name(), signal.channels());
+        assert!(wide <= 2, "{name:?} takes a signal of one or two channels, not {wide}");
         let routed = signal.to(&self.late_input(signal.latency()));
         self.mixer.0.engine.enter(|| routed.play())
     }
@@ -163,7 +169,7 @@ impl MixerStrip {
 
     /// What it gives the master, as a signal: after its inserts and fader, and not yet in step with the others.
     pub fn output(&self) -> Signal {
-        &self.parts.bus * self.parts.output_gains(&self.mixer.0.solos)
+        bounded(&self.parts.bus) * self.parts.output_gains(&self.mixer.0.solos)
     }
 
     /// A new meter on its [`output`](Self::output).

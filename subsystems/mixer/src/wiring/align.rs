@@ -48,14 +48,22 @@ impl Align {
         [sound[0] * gains[2], sound[1] * gains[3]]
     }
 
-    /// What is older than the line was silent, with the gains that it has now.
+    /// What is older than the line was silent, with the gains that it has now. The oldest frames fade
+    /// in from that, so a line is a fade longer than its delays, to keep those frames out of use.
     fn retune(&mut self, delays: [usize; 2], [_, _, left, right]: [f32; 4]) {
-        let (had, needs) = (self.line.len(), (delays[0].max(delays[1]) + 1).max(SHORTEST));
+        let (had, blank) = (self.line.len(), [0.0, 0.0, left, right]);
+        let needs = (delays[0].max(delays[1]) + self.fade + 1).max(SHORTEST);
         if needs > had {
-            let mut line = vec![[0.0, 0.0, left, right]; needs.next_power_of_two()];
+            let mut line = vec![blank; needs.next_power_of_two()];
             for ago in 1..=had {
                 let place = self.clock.wrapping_sub(ago) & (line.len() - 1);
                 line[place] = self.line[self.place(ago)];
+                if had - ago < self.fade {
+                    let share = (had - ago) as f32 / self.fade as f32;
+                    for (lane, blank) in line[place].iter_mut().zip(blank) {
+                        *lane = blank + (*lane - blank) * share;
+                    }
+                }
             }
             self.line = line;
         }

@@ -139,21 +139,22 @@ impl Wiring {
         self.remove(|slot| slot.id == id);
     }
 
-    fn remove(&mut self, is_gone: impl Fn(&Slot) -> bool) -> bool {
-        let mut has_changed = false;
+    fn remove(&mut self, is_gone: impl Fn(&Slot) -> bool) -> Vec<u64> {
+        let mut gone = Vec::new();
         for path in &mut self.paths {
-            for Slot { voice, key, .. } in path.slots.extract_if(.., |slot| is_gone(slot)) {
+            for Slot { id, voice, key, .. } in path.slots.extract_if(.., |slot| is_gone(slot)) {
                 voice.stop();
                 key.iter().flat_map(|key| [&key.wire, &key.wait]).for_each(Wire::stop);
-                has_changed = true;
+                gone.push(id);
             }
         }
-        has_changed
+        gone
     }
 
-    /// Follows the inserts that have ended, or whose latency is not what it was.
-    pub fn review(&mut self, now: u64) {
-        let mut has_changed = self.remove(|slot| slot.voice.state() == NodeState::Ended);
+    /// Follows the inserts that have ended, or whose latency is not what it was, and gives the first.
+    pub fn review(&mut self, now: u64) -> Vec<u64> {
+        let ended = self.remove(|slot| slot.voice.state() == NodeState::Ended);
+        let mut has_changed = !ended.is_empty();
         for slot in self.paths.iter_mut().flat_map(|path| &mut path.slots) {
             let latency = slot.effect.latency();
             has_changed |= std::mem::replace(&mut slot.latency, latency) != latency;
@@ -161,6 +162,7 @@ impl Wiring {
         if has_changed {
             self.edit(now, |_| ());
         }
+        ended
     }
 
     /// Starts the wires that are new, and gives each its delay.

@@ -1,9 +1,10 @@
 //! One connection, which can be made to wait.
 
-use triveni_nodes::{Bus, NodeHandle, Param, Place, Signal, channels, dc, envelope, param};
+use triveni_nodes::{Bus, NodeHandle, Param, Place, Signal, channels, envelope, param};
 use triveni_vruta::ms;
 
 use super::align::align;
+use crate::bounds::bounded;
 
 /// A voice that carries a bus into another. It costs no delay line until it first needs one.
 pub struct Wire {
@@ -68,7 +69,8 @@ impl Wire {
     }
 
     fn sound(&self, now: u64) -> Signal {
-        if now > self.since { &self.from * envelope([(ms(5.0), 1.0)]) } else { dc(&self.from) }
+        let sound = bounded(&self.from);
+        if now > self.since { sound * envelope([(ms(5.0), 1.0)]) } else { sound }
     }
 
     fn start(&mut self, signal: &Signal) {
