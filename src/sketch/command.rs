@@ -78,6 +78,8 @@ pub fn run() -> ExitCode {
     if let Some(status) = live::wrapper::run() {
         return status;
     }
+    #[cfg(feature = "plugins")]
+    plugins::offer_to_scan();
     exit_code(|| match flags::read()? {
         Some(Command::New(project)) => new::make(&project),
         Some(Command::Live { file, release, flags }) => live::run(&file, release, &flags),

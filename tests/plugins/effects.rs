@@ -188,3 +188,44 @@ fn as_an_insert_that_is_awaited_it_hears_a_step_on_its_first_sample() {
     });
     assert_eq!(steps(&left), [(0, 1.0), (70, 2.0), (79, 3.0)]);
 }
+
+#[test]
+fn a_tail_that_a_parameter_lengthens_is_waited_for() {
+    let mut engine = new_engine();
+    engine.enter(|| {
+        let probe = probe("Probe");
+        set_after(500, probe.param("Pad 7"), 0.25);
+        (click() >> probe).play();
+    });
+    next(&mut engine, 119_000);
+    assert!(!engine.is_finished());
+    next(&mut engine, 2000);
+    assert!(engine.is_finished());
+}
+
+#[test]
+fn a_tail_that_is_shorter_than_the_latency_cuts_nothing() {
+    let state = late_probe(500.0);
+    let [left, _] = render(600, || {
+        let probe = probe("Probe");
+        probe.restore_state(&state).unwrap();
+        (click() >> probe.with_tail(ms(1.0))).play();
+    });
+    assert_eq!(steps(&left), [(500, 1.0), (501, 0.0)]);
+}
+
+#[test]
+fn values_that_are_read_while_a_step_is_on_its_way_do_not_undo_it() {
+    let mut engine = new_engine();
+    let probe = engine.enter(|| probe("Probe"));
+    engine.enter(|| {
+        probe.param("Trick").set(6.0);
+        set_after(100, probe.param("Gain"), 2.0);
+        (dc(1.0) >> &probe).play();
+    });
+    assert_eq!(steps(&next(&mut engine, 128)[0]), [(0, 1.0), (100, 2.0)]);
+    // This waits until the main thread has said what it read.
+    probe.save_state().unwrap();
+    next(&mut engine, 256);
+    assert_eq!(probe.param("Gain").get(), 2.0);
+}

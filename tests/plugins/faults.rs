@@ -99,3 +99,19 @@ fn outside_the_audio_domain_it_is_refused() {
     let said = complaints(engine.monitor());
     assert!(said.iter().any(|it| it.contains("a plugin belongs to the AUDIO domain")), "{said:?}");
 }
+
+#[test]
+fn a_plugin_that_is_left_out_is_no_longer_late() {
+    let state = crate::effects::late_probe(50.0);
+    for (name, value) in [("Trick", 1.0), ("Trick", 2.0), ("Latency", 1000.0)] {
+        let mut engine = new_engine();
+        let probe = engine.enter(|| probe("Probe"));
+        probe.restore_state(&state).unwrap();
+        let sound = engine.enter(|| dc(1.0) >> &probe);
+        engine.enter(|| (sound.play(), set_after(100, probe.param(name), value)));
+        next(&mut engine, 64);
+        assert_eq!(sound.latency(), 50);
+        next(&mut engine, 256);
+        assert_eq!((sound.latency(), probe.latency()), (0, 0), "{name} at {value}");
+    }
+}

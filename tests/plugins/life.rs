@@ -94,6 +94,23 @@ fn a_new_voice_takes_over_from_an_old_one_with_no_seam() {
     assert!(dry[3000..].iter().any(|&x| x > 0.9));
 }
 
+#[test]
+fn a_new_voice_that_is_computed_first_takes_no_input_from_the_old_one() {
+    let state = late_probe(100.0);
+    let [through, dry] = render(2000, || {
+        let (probe, tone) = (probe("Probe"), saw(220.0).run());
+        probe.restore_state(&state).unwrap();
+        let deep = (0..8).fold(tone.clone(), |node, _| dc(&node).run());
+        let both = move |from: &NodeHandle| channels([(dc(from) >> &probe).channel(0), dc(from)]);
+        let node = both(&deep).play();
+        after(1000, move || node.replace(both(&tone), ms(5.0)));
+    });
+    // The newer is silent for the rest of its first quantum, in which it has hardly faded in.
+    let wrong = (100..2000).filter(|&at| (through[at] - dry[at - 100]).abs() > 1e-5);
+    assert_eq!(wrong.filter(|at| !(1000..1024).contains(at)).collect::<Vec<_>>(), [0; 0]);
+    assert!(dry[1500..].iter().any(|&x| x > 0.9));
+}
+
 #[cfg(target_env = "gnu")]
 #[test]
 fn live_it_is_realtime_and_the_audio_thread_never_calls_the_system_allocator() {

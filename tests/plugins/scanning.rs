@@ -106,3 +106,19 @@ fn a_plugin_is_destroyed_before_its_sketch_exits_live_and_offline() {
         assert_eq!(run(sketch, &home, flags).ends_with(0).text("stdout"), "destroyed\n");
     }
 }
+
+#[test]
+fn a_scanner_that_does_not_serve_starts_no_other() {
+    const NAME: &str = "scanning::a_scanner_that_does_not_serve_starts_no_other";
+    // This program does not serve, so it plays the part.
+    if let Ok(file) = std::env::var("TRIVENI_SCAN_FILE") {
+        let said = crate::new_engine().enter(|| triveni::prelude::Plugin::load(&file)).unwrap_err();
+        return assert_has(&said.to_string(), &["started as a scanner", "serve_scan()"]);
+    }
+    let home = home(&[]);
+    let mut child = Command::new(std::env::current_exe().unwrap());
+    child.env("TRIVENI_SCAN_FILE", home.path().join(".clap/maker/Traced.clap"));
+    child.env("TRIVENI_SCANNER", env!("CARGO_BIN_EXE_triveni"));
+    let output = child.args(["--exact", NAME]).output().unwrap();
+    assert_has(&String::from_utf8_lossy(&output.stdout), &["1 passed"]);
+}

@@ -9,6 +9,23 @@ use triveni_vruta::LogLevel;
 use crate::Result;
 use crate::sketch::console::tell;
 
+/// Names this command as the scanner for the libraries that it loads, whose statics are their own.
+/// Call this first thing in `main`.
+#[allow(unsafe_code)]
+pub fn offer_to_scan() {
+    const SCANNER: &str = "TRIVENI_SCANNER";
+    // On Linux this holds even if the command has been built again since it started.
+    let own = if cfg!(target_os = "linux") {
+        Ok(format!("/proc/{}/exe", std::process::id()).into())
+    } else {
+        std::env::current_exe()
+    };
+    if let (Ok(own), true) = (own, std::env::var_os(SCANNER).is_none_or(|it| it.is_empty())) {
+        // SAFETY: `main` has only just begun, so no other thread can be reading the environment.
+        unsafe { std::env::set_var(SCANNER, own) };
+    }
+}
+
 pub fn print(name: Option<&str>) -> Result<()> {
     let (scanner, mut broken) = (Scanner::new(), Vec::new());
     let lines = match name {

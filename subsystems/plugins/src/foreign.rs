@@ -8,6 +8,7 @@ use clack_host::entry::{PluginEntry, PluginEntryError};
 use clack_host::events::event_types::MidiSysExEvent;
 
 /// Loads a plugin's file. It is never unloaded: its threads and thread-locals may outlive any use of it.
+/// Nor is its `deinit` called: a module, or a version in `triveni live`, may still be playing the same file.
 pub fn open(file: &Path) -> Result<PluginEntry, PluginEntryError> {
     // SAFETY: this runs the file's code, which whoever installed or named it has chosen to trust.
     let entry = unsafe { PluginEntry::load(file) }?;

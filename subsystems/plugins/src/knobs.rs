@@ -1,7 +1,7 @@
 //! A plugin's parameters, as `Param`s.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU32, Ordering::SeqCst};
 
 use triveni_nodes::{Param, param};
 use triveni_vruta::Address;
@@ -17,11 +17,11 @@ pub struct Knob {
 
 impl Knob {
     pub fn told(&self) -> f32 {
-        f32::from_bits(self.told.load(Relaxed))
+        f32::from_bits(self.told.load(SeqCst))
     }
 
     pub fn tell(&self, value: f32) {
-        self.told.store(value.to_bits(), Relaxed);
+        self.told.store(value.to_bits(), SeqCst);
     }
 }
 

@@ -120,7 +120,7 @@ impl Plugin {
         self.shared.core.as_ref().map(|core| &core.details)
     }
 
-    /// How many samples late its output is.
+    /// How many samples late its output is: 0 while it has failed, and its input goes round it.
     pub fn latency(&self) -> u64 {
         self.shared.core.as_ref().map_or(0, |core| core.latency())
     }
@@ -158,8 +158,8 @@ impl Plugin {
         KeyedPlugin { plugin: self.clone(), key: key.into() }
     }
 
-    /// The same plugin, whose voices end once their input has and they have been silent for this long.
-    /// By default that is the tail that the plugin declares, and at least 2 s.
+    /// The same plugin, whose voices end once their input has and they have been silent for this long,
+    /// plus its latency. By default that is the tail that the plugin declares, and at least 2 s.
     #[must_use]
     pub fn with_tail(&self, silence: Span) -> Self {
         Self { shared: self.shared.clone(), tail: Some(silence) }

@@ -20,6 +20,7 @@ use clack_extensions::note_ports::PluginNotePorts;
 use clack_extensions::params::PluginParams;
 use clack_extensions::render::PluginRender;
 use clack_extensions::state::PluginState;
+use clack_extensions::tail::PluginTail;
 use clack_extensions::thread_check::HostThreadCheck;
 use clack_extensions::timer::PluginTimer;
 use clack_plugin::entry::prelude::*;
@@ -28,9 +29,11 @@ use clack_plugin::prelude::*;
 const GAIN: usize = 0;
 const LATENCY: usize = 1;
 /// 1 reports an error, 2 gives NaN, 3 asks for a callback that halves the gain, 4 for one that starts a
-/// timer, and 5 gives the transport instead of sound.
+/// timer, 5 gives the transport instead of sound, and 6 has its values read before it takes a block's events.
 const TRICK: usize = 2;
 const METER: usize = 3;
+/// Its tail, in tens of seconds.
+const TAIL: usize = 7;
 const PARAMS: usize = 200;
 
 static IS_TRACED: AtomicBool = AtomicBool::new(false);
@@ -50,6 +53,7 @@ struct Shared<'a> {
     program: AtomicU32,
     /// The latency that it was activated with.
     latency: AtomicU32,
+    is_gain_read: AtomicBool,
     main_thread: usize,
 }
 
@@ -65,8 +69,9 @@ fn this_thread() -> usize {
 impl<'a> Shared<'a> {
     fn new(host: HostSharedHandle<'a>, kind: Kind) -> Self {
         let values = std::array::from_fn(|param| f64::from(param == GAIN).to_bits().into());
-        let (program, latency) = Default::default();
-        let shared = Self { host, kind, values, program, latency, main_thread: this_thread() };
+        let (program, latency, is_gain_read) = Default::default();
+        let shared =
+            Self { host, kind, values, program, latency, is_gain_read, main_thread: this_thread() };
         shared.on_main(c"init");
         shared
     }
@@ -129,6 +134,7 @@ impl Plugin for Probe {
             .register::<PluginParams>()
             .register::<PluginRender>()
             .register::<PluginState>()
+            .register::<PluginTail>()
             .register::<PluginTimer>();
     }
 }

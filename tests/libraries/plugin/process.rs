@@ -4,12 +4,13 @@ use std::collections::VecDeque;
 use std::sync::atomic::Ordering::Relaxed;
 
 use clack_extensions::params::PluginAudioProcessorParams;
+use clack_extensions::tail::{PluginTailImpl, TailLength};
 use clack_plugin::events::event_types::ParamValueEvent;
 use clack_plugin::events::spaces::CoreEventSpace;
 use clack_plugin::prelude::*;
 
 use crate::setup::{Main, id_of, param_of};
-use crate::{GAIN, Kind, LATENCY, METER, PARAMS, Shared, TRICK};
+use crate::{GAIN, Kind, LATENCY, METER, PARAMS, Shared, TAIL, TRICK};
 
 pub struct Sound<'a> {
     shared: &'a Shared<'a>,
@@ -96,6 +97,13 @@ impl<'a> PluginAudioProcessor<'a, Shared<'a>, Main<'a>> for Sound<'a> {
         events: Events,
     ) -> Result<ProcessStatus, PluginError> {
         self.shared.check_thread(false);
+        if self.shared.get(TRICK) == 6.0 && !events.input.is_empty() {
+            self.shared.is_gain_read.store(false, Relaxed);
+            self.shared.host.request_callback();
+            while !self.shared.is_gain_read.load(Relaxed) {
+                std::thread::sleep(std::time::Duration::from_millis(1));
+            }
+        }
         let (mut waiting, mut peak) = (events.input.iter().peekable(), 0f32);
         for frame in 0..audio.frames_count() {
             while let Some(event) = waiting.next_if(|event| event.header().time() == frame) {
@@ -157,6 +165,12 @@ impl<'a> PluginAudioProcessor<'a, Shared<'a>, Main<'a>> for Sound<'a> {
 
     fn stop_processing(&mut self) {
         self.shared.on_audio(c"stop");
+    }
+}
+
+impl PluginTailImpl for Sound<'_> {
+    fn get(&self) -> TailLength {
+        TailLength::Finite((self.shared.get(TAIL) * 480_000.0) as u32)
     }
 }
 

@@ -36,7 +36,9 @@ impl<'a> PluginMainThread<'a, Shared<'a>> for Main<'a> {
         if self.shared.get(TRICK) == 4.0 {
             self.host.get_extension::<HostTimer>().unwrap().register_timer(&self.host, 1).unwrap();
         } else {
-            self.shared.set(GAIN, self.shared.get(GAIN) / 2.0);
+            if self.shared.get(TRICK) != 6.0 {
+                self.shared.set(GAIN, self.shared.get(GAIN) / 2.0);
+            }
             let params = self.host.get_extension::<HostParams>().unwrap();
             params.rescan(&self.host, ParamRescanFlags::VALUES);
         }
@@ -151,7 +153,7 @@ impl PluginMainThreadParams for Main<'_> {
         let (name, module, max_value, flags) = match index as usize {
             GAIN => ("Gain", "", 4.0, plain),
             LATENCY => ("Latency", "", 1000.0, ParamInfoFlags::IS_STEPPED),
-            TRICK => ("Trick", "", 5.0, ParamInfoFlags::IS_STEPPED),
+            TRICK => ("Trick", "", 6.0, ParamInfoFlags::IS_STEPPED),
             METER => ("Meter", "", 4.0, ParamInfoFlags::IS_READONLY),
             4 => ("Level", "Low", 1.0, plain),
             5 | 6 => ("Level", "High", 1.0, plain),
@@ -171,7 +173,9 @@ impl PluginMainThreadParams for Main<'_> {
 
     fn get_value(&self, id: ClapId) -> Option<f64> {
         self.shared.check_thread(true);
-        Some(self.shared.get(param_of(id)))
+        let value = self.shared.get(param_of(id));
+        self.shared.is_gain_read.fetch_or(param_of(id) == GAIN, Relaxed);
+        Some(value)
     }
 
     fn value_to_text(&self, _: ClapId, _: f64, _: &mut ParamDisplayWriter) -> std::fmt::Result {

@@ -4,6 +4,7 @@ use std::sync::atomic::AtomicU8;
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::sync::{Arc, Weak};
 
+use clack_extensions::tail::TailLength;
 use triveni_input::midi::MidiMessage;
 use triveni_nodes::{Signal, channels};
 use triveni_vruta::graph::Source;
@@ -50,8 +51,8 @@ pub struct Desk {
     /// A quantum of each channel, and the sample up to which it has been processed.
     pub output: Vec<f32>,
     pub reached: u64,
-    /// Whether the sound goes round it, until it is played anew.
-    pub has_failed: bool,
+    /// What the plugin declared after its last block.
+    pub tail: TailLength,
 }
 
 impl Core {
@@ -80,7 +81,7 @@ impl Core {
     }
 
     pub fn latency(&self) -> u64 {
-        observe(self.link.latency.load(SeqCst).into())
+        observe(if self.link.is_left_out() { 0 } else { self.link.latency.load(SeqCst).into() })
     }
 
     pub fn send(self: &Arc<Self>, message: MidiMessage) {

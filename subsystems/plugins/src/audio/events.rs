@@ -16,8 +16,8 @@ pub struct Events {
     buffer: EventBuffer,
     /// What the SysEx events in the buffer point to.
     sysex: Vec<Vec<u8>>,
-    /// The parameters that are moved in this block, in order.
-    moved: Vec<usize>,
+    /// The parameters that are moved in this block, in order, with their last values.
+    moved: Vec<(usize, f32)>,
 }
 
 impl Events {
@@ -61,9 +61,13 @@ impl Events {
             } else if let Some(event) = changes.last() {
                 self.push(event);
             }
-            knob.tell(samples[samples.len() - 1]);
-            self.moved.push(index);
+            self.moved.push((index, samples[samples.len() - 1]));
         }
+    }
+
+    /// Only once the plugin has had them: the main thread takes any other value for the plugin's own.
+    pub fn note_told(&self, knobs: &Knobs) {
+        self.moved.iter().for_each(|&(index, value)| knobs.list[index].tell(value));
     }
 
     /// The events in order of time and then of adding, and a place for the plugin's own.
@@ -76,7 +80,7 @@ impl Events {
 /// Keeps the last value that the plugin gives each parameter, unless that is an echo of ours.
 pub struct Replies<'a> {
     knobs: &'a Knobs,
-    moved: &'a [usize],
+    moved: &'a [(usize, f32)],
     pub turns: Vec<Turn>,
 }
 
@@ -85,7 +89,7 @@ impl Replies<'_> {
         let index = self.knobs.index_of(event.param_id()?.get())?;
         let turn = Turn { index, from: self.knobs.list[index].told(), to: event.value() as f32 };
         self.turns.retain(|earlier| earlier.index != index);
-        (turn.from != turn.to && self.moved.binary_search(&index).is_err())
+        (turn.from != turn.to && self.moved.binary_search_by_key(&index, |it| it.0).is_err())
             .then(|| self.turns.push(turn))
     }
 }

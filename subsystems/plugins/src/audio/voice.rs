@@ -24,6 +24,8 @@ const HANDOVER_SECONDS: f64 = 0.01;
 /// The least silence that ends a voice, since many delays declare no tail; and that for an endless one.
 const SHORTEST_TAIL: f64 = 2.0;
 const ENDLESS_TAIL: f64 = 10.0;
+/// -100 dB.
+const SILENCE: f32 = 1e-5;
 
 /// `input` through the plugin, with `key` at its sidechain. It ends with `input` alone.
 #[track_caller]
@@ -37,19 +39,24 @@ pub fn signal(core: &Arc<Core>, input: Signal, key: Option<Signal>, tail: Option
     let key = key.filter(|_| has_sidechain).map(|key| core.fit(key, 1));
     let key = key.map(|key| input.to_mono().clip(&key, &key));
     let widths = [input.channels(), key.as_ref().map_or(0, Signal::channels)];
-    channels([input].into_iter().chain(key))
-        >> PluginVoice { core: core.clone(), widths, tail, since: None, sample: 0 }
+    let is_fed = input.channel(0).clip(1.0, 1.0);
+    let (core, since) = (core.clone(), None);
+    channels([input].into_iter().chain(key).chain([is_fed]))
+        >> PluginVoice { core, widths, tail, since, sample: 0, quiet: 0, is_finished: false }
 }
 
 #[derive(Clone)]
 struct PluginVoice {
     core: Arc<Core>,
-    /// The channels of the input, and of the key that follows them.
+    /// The channels of the input, and of the key that follows them. One more is 0 once the input ends.
     widths: [usize; 2],
     tail: Option<Span>,
     /// Its first sample, once it has started in the plugin's own domain.
     since: Option<Arc<u64>>,
     sample: u64,
+    /// For how many samples it has had no input and made no sound.
+    quiet: u64,
+    is_finished: bool,
 }
 
 impl PluginVoice {
@@ -71,6 +78,24 @@ impl PluginVoice {
         !is_over && **since < *newest
     }
 
+    /// Whether it began within this quantum, and an older voice has yet to process what came before.
+    fn is_early(&self, since: u64, desk: &Desk, quantum: u64) -> bool {
+        desk.reached < since
+            && since / quantum == self.sample / quantum
+            && desk.voices.iter().filter_map(Weak::upgrade).any(|other| *other < since)
+    }
+
+    /// How many quiet samples end it. A plugin's tail and latency may change as it plays.
+    fn patience(&self, declared: TailLength) -> u64 {
+        let rate = f64::from(self.core.knobs.audio.runtime().config().rate);
+        let samples = match (self.tail, declared) {
+            (Some(span), _) => DomainContext::current("a plugin", |here| span.samples(here, 0.0)),
+            (None, TailLength::Finite(samples)) => f64::from(samples).max(SHORTEST_TAIL * rate),
+            (None, TailLength::Infinite) => ENDLESS_TAIL * rate,
+        };
+        (samples.ceil() as u64).saturating_add(self.core.link.latency.load(SeqCst).into())
+    }
+
     /// Fills the desk's output for `samples`, which are the last of the block.
     fn compute(&self, desk: &mut Desk, block: &Block<'_>, samples: Range<u64>) {
         let Core { link, knobs, messenger, .. } = &*self.core;
@@ -79,11 +104,11 @@ impl PluginVoice {
         let (offset, frames) = (samples.start as usize % quantum, block.frames() - skipped);
         // An offline plugin may block, so it is not run live until it has been told.
         let is_misled = link.is_offline.load(SeqCst) && runtime.is_live();
-        desk.has_failed |= link.is_lost.load(SeqCst);
+        let mut has_failed = link.is_left_out();
         desk.output.chunks_exact_mut(quantum).for_each(|it| it[offset..][..frames].fill(0.0));
         link.with_processor(|processor| {
             let awaits_restart = link.caller.wishes(wish::RESTART) && !processor.is_started();
-            if desk.has_failed || is_misled || awaits_restart {
+            if has_failed || is_misled || awaits_restart {
                 return;
             }
             processor.fill(|port, channel| Some(&self.source(block, port, channel)?[skipped..]));
@@ -93,13 +118,14 @@ impl PluginVoice {
                 let text =
                     format_args!("the plugin {name} {what} at {seconds:.3} s, and is left out");
                 runtime.report(fault, text);
-                desk.has_failed = true;
+                link.has_failed.store(true, SeqCst);
+                has_failed = true;
             }
-            if desk.has_failed || offset + frames == quantum && link.caller.wishes(wish::RESTART) {
+            if has_failed || offset + frames == quantum && link.caller.wishes(wish::RESTART) {
                 processor.stop();
             }
         });
-        if desk.has_failed {
+        if has_failed {
             desk.notes = Notes::default();
             for (channel, output) in desk.output.chunks_exact_mut(quantum).enumerate() {
                 let dry =
@@ -115,7 +141,7 @@ impl PluginVoice {
     fn run(
         &self,
         processor: &mut Processor,
-        Desk { notes, events, output, .. }: &mut Desk,
+        Desk { notes, events, output, tail, .. }: &mut Desk,
         samples: Range<u64>,
     ) -> Result<(), (Fault, &'static str)> {
         let Core { link, knobs, readings, .. } = &*self.core;
@@ -127,11 +153,14 @@ impl PluginVoice {
         events.clear();
         readings.with("a plugin", |it| events.push_params(knobs, it.frames(offset, frames)));
         notes.deliver(samples, processor.dialects, events);
-        let (events, mut replies) = events.finish(knobs);
+        let (given, mut replies) = events.finish(knobs);
         let mut out = OutputEvents::from_buffer(&mut replies);
-        let outcome = processor.process((first, frames), &transport::at(first), events, &mut out);
+        let outcome = processor.process((first, frames), &transport::at(first), given, &mut out);
+        let turns = replies.turns;
+        events.note_told(knobs);
         outcome.map_err(|what| (Fault::Panic, what))?;
-        knobs.follow(replies.turns);
+        knobs.follow(turns);
+        *tail = processor.tail();
         for (channel, output) in output.chunks_exact_mut(quantum).enumerate() {
             let computed = &processor.output(channel)[..frames];
             if !computed.iter().all(|sample| sample.is_finite()) {
@@ -148,7 +177,7 @@ impl Node for PluginVoice {
         self.core.details.outputs[0]
     }
 
-    fn start(&mut self, rate: f64, _: usize) {
+    fn start(&mut self, _: f64, _: usize) {
         let Core { link, desk, .. } = &*self.core;
         self.sample = DomainContext::current("a plugin", DomainContext::sample);
         let since = Arc::new(self.sample);
@@ -158,26 +187,20 @@ impl Node for PluginVoice {
                 desk.notes.forget_keys(self.sample);
             }
             desk.voices.push(Arc::downgrade(&since));
-            desk.has_failed = false;
         });
+        link.has_failed.store(false, SeqCst);
         link.voices.fetch_add(1, SeqCst);
         read_for(&self.core, Arc::downgrade(&since));
         self.since = Some(since);
-        self.tail.get_or_insert_with(|| {
-            let seconds = match link.with_processor(Processor::tail).unwrap_or_default() {
-                TailLength::Finite(samples) => (f64::from(samples) / rate).max(SHORTEST_TAIL),
-                TailLength::Infinite => ENDLESS_TAIL,
-            };
-            secs(seconds + f64::from(link.latency.load(SeqCst)) / rate)
-        });
     }
 
     fn process(&mut self, block: &mut Block<'_>) {
         let (frames, quantum) = (block.frames(), self.core.knobs.audio.runtime().config().quantum);
         let (offset, end) = (self.sample as usize % quantum, self.sample + frames as u64);
-        self.core.desk.with("a plugin", |desk| {
-            if !self.since.as_ref().is_some_and(|since| self.is_heard(since, desk)) {
-                return;
+        let tail = self.core.desk.with("a plugin", |desk| {
+            let heard = self.since.as_ref().filter(|since| self.is_heard(since, desk));
+            if heard.is_none_or(|since| self.is_early(**since, desk, quantum as u64)) {
+                return desk.tail;
             }
             if desk.reached < end {
                 let from = std::mem::replace(&mut desk.reached, end).max(self.sample);
@@ -186,12 +209,22 @@ impl Node for PluginVoice {
             for (channel, computed) in desk.output.chunks_exact(quantum).enumerate() {
                 block.output(channel).copy_from_slice(&computed[offset..][..frames]);
             }
+            desk.tail
         });
+        let is_busy = block.input(self.widths[0] + self.widths[1]).iter().any(|&x| x != 0.0)
+            || (0..self.channels(0)).any(|it| block.output(it).iter().any(|x| x.abs() >= SILENCE));
+        self.quiet = if is_busy { 0 } else { self.quiet + frames as u64 };
+        self.is_finished = !is_busy && self.quiet >= self.patience(tail);
         self.sample = end;
     }
 
+    /// This is asked only once, before the plugin has had its parameters, so the voice ends itself.
     fn tail(&self) -> Span {
-        self.tail.unwrap_or(secs(SHORTEST_TAIL))
+        secs(u32::MAX.into())
+    }
+
+    fn is_finished(&self) -> bool {
+        self.is_finished
     }
 
     fn latency(&self) -> u64 {
@@ -204,6 +237,7 @@ impl Drop for PluginVoice {
         let link = &self.core.link;
         if self.since.is_some() && link.voices.fetch_sub(1, SeqCst) == 1 {
             link.with_processor(Processor::stop);
+            link.has_failed.store(false, SeqCst);
             if link.caller.wishes(u8::MAX) {
                 self.core.messenger.ask();
             }

@@ -21,6 +21,8 @@ pub struct Link {
     pub is_offline: AtomicBool,
     /// Whether it could not be activated again.
     pub is_lost: AtomicBool,
+    /// Whether it has given an error or NaN since it was last played anew.
+    pub has_failed: AtomicBool,
     pub latency: AtomicU32,
     pub voices: AtomicUsize,
     pub knobs: OnceLock<Arc<Knobs>>,
@@ -34,10 +36,16 @@ impl Link {
             is_running: false.into(),
             is_offline: false.into(),
             is_lost: false.into(),
+            has_failed: false.into(),
             latency: 0.into(),
             voices: 0.into(),
             knobs: OnceLock::new(),
         })
+    }
+
+    /// Whether the sound goes round it.
+    pub fn is_left_out(&self) -> bool {
+        self.is_lost.load(SeqCst) || self.has_failed.load(SeqCst)
     }
 
     /// Lends the processor, unless another thread has it.

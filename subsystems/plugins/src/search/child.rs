@@ -75,12 +75,9 @@ fn parse<T: DeserializeOwned>(text: &str) -> Result<T, String> {
 
 /// A program that serves scans, if one is known.
 pub fn program() -> Option<PathBuf> {
-    // A version in `triveni live` is a library, whose statics are not those of the command.
-    let serves =
-        |own: &PathBuf| SERVES.load(Relaxed) || own.file_stem() == Some("triveni".as_ref());
     let named = env::var_os("TRIVENI_SCANNER").filter(|it| !it.is_empty());
     named.map(PathBuf::from).or_else(|| {
-        let own = env::current_exe().ok().filter(serves)?;
+        let own = env::current_exe().ok().filter(|_| SERVES.load(Relaxed))?;
         // This one holds even if the program has been built again since it started.
         Some(if cfg!(target_os = "linux") { "/proc/self/exe".into() } else { own })
     })
@@ -92,6 +89,12 @@ pub fn ask(
     question: &Question,
     patience: Duration,
 ) -> Result<Answer, String> {
+    // Otherwise a scanner that does not serve would start itself without end.
+    if env::var_os(FILE).is_some() {
+        return Err(
+            "this program was started as a scanner; call `serve_scan()` first in `main`".into()
+        );
+    }
     let cannot = |cause: io::Error| format!("the scanner {program:?} cannot be run: {cause}");
     let mut command = Command::new(program);
     command.env(FILE, file).env(QUESTION, serde_json::to_string(question).unwrap_or_default());
