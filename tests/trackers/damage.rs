@@ -60,12 +60,77 @@ fn harmless_oddities_change_nothing() {
 }
 
 #[test]
+fn a_pattern_named_only_after_the_order_list_may_be_there_or_not() {
+    // A third sample, of 100 KB, leaves room for twenty patterns that are not there.
+    let long = |bytes| [changed(bytes, 102, &50_000u16.to_be_bytes()), vec![0; 100_000]].concat();
+    let plain = long(module(Mod, TUNE));
+    let stray = changed(plain.clone(), 1000, &[20]);
+    let hidden = changed(long(module(Mod, &[TUNE[0], "G-5 01"])), 950, &[1]);
+    let expected = render(&song(&plain), 3 * ROW);
+    for (n, whole) in [stray, hidden].iter().enumerate() {
+        let cut = &whole[..whole.len() - 10];
+        for (bytes, is_cut) in
+            [(whole, false), (&[whole, &b"JUNK"[..]].concat(), false), (&cut.into(), true)]
+        {
+            assert_eq!(song(bytes).warning().is_some(), is_cut, "case {n}");
+            assert!(render(&song(bytes), 3 * ROW) == expected, "case {n}");
+        }
+    }
+    // Samples that could be cells leave only the size to go by.
+    let mut quiet = plain;
+    quiet[2108..].iter_mut().for_each(|byte| *byte &= 0x1F);
+    assert!(render(&song(&changed(quiet.clone(), 1000, &[20])), ROW) == render(&song(&quiet), ROW));
+}
+
+#[test]
+fn a_mods_samples_are_found_whatever_its_number_of_channels() {
+    let four = module(Mod, &[""]);
+    let tags =
+        [(b"TDZ2", 2), (b"6CHN", 6), (b"CD61", 6), (b"OKTA", 8), (b"FLT8", 8), (b"12CH", 12)];
+    for (tag, channels) in tags {
+        let bytes = [&four[..1080], tag, &vec![0; 256 * channels], &four[2108..]].concat();
+        let song = song(&changed(bytes, 1000, &[1]));
+        assert_eq!((song.channels(), song.warning()), (channels, None));
+    }
+}
+
+fn soundtracker() -> Vec<u8> {
+    let tagged = changed(module(Mod, &["C-5 01, , E-5 01"]), 74, &[0]);
+    [&tagged[..470], &[1, 120], &tagged[952..1080], &tagged[1084..]].concat()
+}
+
+#[test]
+fn a_soundtracker_module_that_is_cut_short_plays_and_says_so() {
+    let whole = soundtracker();
+    let cut = song(&whole[..whole.len() - 1]);
+    assert!(cut.warning().is_some_and(|it| it.contains("cut short in sample 2")));
+    assert!(render(&cut, 3 * ROW) == render(&song(&whole), 3 * ROW));
+}
+
+#[test]
+fn an_xm_sample_that_is_cut_short_ends_in_silence() {
+    let bytes = module(Xm, &["C-5 02"]);
+    let start = bytes.len() - (263 + 40 + 64) - 4096;
+    // Each is cut near a crest, and the stereo one in its right side.
+    for (flags, held) in [(0, 2052), (0x20, 2052)] {
+        let cut = changed(bytes[..start + held].into(), start - 40 + 14, &[flags]);
+        let heard = render(&song(&cut), 4 * ROW);
+        assert!(level(&heard[..ROW]) > 0.05 && level(&heard[2 * ROW..]) == 0.0);
+        assert_eq!(levels(&heard[TICK..ROW])[1] == 0.0, flags != 0);
+    }
+}
+
+#[test]
+fn an_xms_rows_are_counted_even_if_it_does_not_declare_them() {
+    let mut bytes = module(Xm, TUNE)[..336].to_vec();
+    put(&mut bytes, 68, &[1, 0, 6, 0, 0, 0]);
+    bytes.extend([&[9, 0, 0, 0, 0, 1, 0, 255, 255][..], &[0x80; 65_535]].concat().repeat(6));
+    assert!(refusal(&bytes).contains("rows, and the limit is"));
+}
+
+#[test]
 fn a_soundtracker_module_is_known_without_a_signature() {
-    let tagged = module(Mod, &["C-5 01, , E-5 01"]);
-    let old =
-        [&changed(tagged.clone(), 74, &[0])[..470], &[1, 120], &tagged[952..1080], &tagged[1084..]]
-            .concat();
-    let heard = render(&song(&old), ROW);
+    let heard = render(&song(&soundtracker()), ROW);
     assert!(cents(hertz(&heard), 3_546_895.0 / 428.0 / files::CYCLE as f32).abs() < 0.5);
 }
 

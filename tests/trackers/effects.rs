@@ -139,15 +139,45 @@ fn an_envelope_is_carried_from_note_to_note_as_in_openmpt() {
     compare_rows(&bytes);
 }
 
-#[test]
-fn an_adlib_instrument_plays_as_in_openmpt() {
-    let mut bytes = module(S3m, &["C-5 01 40, , G-5 01 30, , ^^^"]);
+fn adlib(pattern: &str) -> Vec<u8> {
+    let mut bytes = module(S3m, &[pattern]);
     let header = 16 * usize::from(bytes[97]);
     bytes[64] = 16;
     bytes[header] = 2;
     // A lone carrier that rises at once, and holds.
     files::put(&mut bytes, header + 16, &[0x21, 0x21, 63, 0, 0, 0xF0, 0x0F, 0x0F, 0, 0, 0, 0]);
     files::put(&mut bytes, header + 76, b"SCRI");
+    bytes
+}
+
+#[test]
+fn an_adlib_note_can_fade_in_from_nothing() {
+    let faded = song(&adlib("C-5 01 00 D80, ... .. .. D80"));
+    let [late, full] =
+        [&faded, &song(&adlib("C-5 01 40"))].map(|it| level(&render(it, 3 * ROW)[2 * ROW..]));
+    assert!(full > 0.01 && (late / full - 1.0).abs() < 0.02, "{late} for {full}");
+    assert_eq!(level(&render(&faded.only([1]), 3 * ROW)), 0.0);
+}
+
+#[test]
+fn a_looped_song_that_fades_out_begins_each_lap_as_it_did_the_first() {
+    // The second repeats from its second pattern, after the first has halved the volume.
+    let songs: [(&[&str], usize); 2] = [
+        (&["C-5 01, ... .. .. H0F, ... .. .. B00"], 0),
+        (&["... .. .. G20 | ... .. .. D00", "C-5 01, ... .. .. H0F, ... .. .. B01"], 1),
+    ];
+    for (patterns, start) in songs {
+        let heard = render(&song(&module(Xm, patterns)).looped(), 8 * ROW);
+        let [first, faded, second, third] =
+            [0, 2, 3, 6].map(|row| level(&heard[(start + row) * ROW..][TICK..ROW]));
+        assert!(first > 0.05 && faded == 0.0, "{first}, then {faded}");
+        assert!([second, third].iter().all(|it| (it / first - 1.0).abs() < 0.01), "{second}");
+    }
+}
+
+#[test]
+fn an_adlib_instrument_plays_as_in_openmpt() {
+    let bytes = adlib("C-5 01 40, , G-5 01 30, , ^^^");
     let (ours, theirs) = (render(&song(&bytes), 6 * ROW), reference(&bytes, 6 * ROW).0);
     for row in [1, 3] {
         let [a, b] = [&ours, &theirs].map(|heard| &heard[row * ROW..(row + 1) * ROW]);

@@ -88,6 +88,28 @@ fn settings_of_a_later_version_are_named_and_kept() {
     let song = read(&bytes);
     assert!(song.warning().unwrap().contains("later Triveni"));
     assert!(song.to_bytes().unwrap()[295..] == bytes[295..]);
+    let (mut long, mut fast) = (song.clone(), song);
+    (long.orders, fast.tempo) = (vec![1; 300], 140);
+    let saved = long.to_bytes().unwrap();
+    assert!(saved[1296..] == bytes[1296..] && read(&saved) == long);
+    long.orders.push(0);
+    for song in [long, fast] {
+        assert!(song.to_bytes().unwrap_err().to_string().contains("later Triveni"));
+    }
+}
+
+#[test]
+fn unknown_settings_of_this_version_are_kept() {
+    // {"length":3,"speed":6,"swing":1,"tempo":125,"version":1}
+    let bytes = by_hand(
+        r#"{"triveni":"eyJsZW5ndGgiOjMsInNwZWVkIjo2LCJzd2luZyI6MSwidGVtcG8iOjEyNSwidmVyc2lvbiI6MX0="}"#,
+    );
+    let mut song = read(&bytes);
+    assert!(song.warning().is_none() && song.to_bytes().unwrap()[295..] == bytes[295..]);
+    song.tempo = 140;
+    let mut again = read(&song.to_bytes().unwrap());
+    assert_eq!(std::mem::replace(&mut again.tempo, 125), 140);
+    assert!(again.to_bytes().unwrap()[295..] == bytes[295..]);
 }
 
 #[test]

@@ -74,6 +74,13 @@ fn a_bad_file_is_named_and_one_cut_short_plays() {
 }
 
 #[test]
+fn a_file_of_no_known_kind_is_told_all_that_can_be_played() {
+    let said = play(b"Just some words", "a.txt", "--render out.wav", 1).text("stderr");
+    assert!(["a.txt", "WAV", "MOD, XM, S3M, IT"].iter().all(|it| said.contains(it)), "{said}");
+    assert_eq!((said.contains("MIDI"), said.lines().count()), (cfg!(feature = "songs"), 1));
+}
+
+#[test]
 fn live_with_no_terminal_or_display_it_only_plays() {
     let run = play(&short(), "a.xm", "", 0);
     let said = run.text("stdout") + &run.text("stderr");

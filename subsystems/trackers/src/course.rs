@@ -66,7 +66,7 @@ impl Visit {
 pub struct Course {
     pub visits: Vec<Visit>,
     /// The visit that follows the last, if the song is looped.
-    again: usize,
+    pub again: usize,
     format: TrackerFormat,
     pub length: SongTime,
 }

@@ -9,7 +9,7 @@ use crate::prelude::*;
 use crate::sketch::console::tell;
 
 pub fn open(file: &Path) -> Result<Playable> {
-    let sound = Sound::load(file)?;
+    let sound = Sound::load(file).map_err(|error| with_other_formats(error.to_string()))?;
     sound.warning().into_iter().for_each(|warning| tell(LogLevel::Warning, warning));
     if sound.frames() == 0 {
         return Err(format!("{file:?} has no samples in it").into());
@@ -21,4 +21,17 @@ pub fn open(file: &Path) -> Result<Playable> {
         protects: false,
         start: Box::new(move || drop(sample(&sound).play())),
     })
+}
+
+/// A file of no known kind ends up here, and the reader's refusal lists only the formats of sound.
+fn with_other_formats(mut error: String) -> String {
+    if error.contains("the formats read are") {
+        if cfg!(feature = "songs") {
+            error += "; or MIDI files";
+        }
+        if cfg!(feature = "trackers") {
+            error += "; or MOD, XM, S3M, IT and ToooT modules";
+        }
+    }
+    error
 }

@@ -49,6 +49,10 @@ pub struct MadSong {
     cells: Vec<MadCell>,
     /// Keys whose values are not base64, or are ours but of a later version.
     opaque: serde_json::Map<String, serde_json::Value>,
+    /// Whether `opaque` has our key from a later version, which must not be written over.
+    is_later: bool,
+    /// The fields of our key that mean nothing to this version.
+    other_settings: serde_json::Map<String, serde_json::Value>,
     flaws: Vec<String>,
 }
 
@@ -101,6 +105,8 @@ impl MadSong {
             channels,
             cells: vec![MadCell::EMPTY; ROWS * channels],
             opaque: serde_json::Map::new(),
+            is_later: false,
+            other_settings: serde_json::Map::new(),
             flaws: Vec::new(),
         }
     }

@@ -135,15 +135,18 @@ impl MadSong {
     }
 
     fn take_settings(&mut self, json: &[u8], listed: &[u8]) -> Option<()> {
-        let settings: Value = serde_json::from_slice(json).ok()?;
+        let mut settings: Map<String, Value> = serde_json::from_slice(json).ok()?;
         let number = |key, range: std::ops::RangeInclusive<u64>| {
             settings.get(key)?.as_u64().filter(|n| range.contains(n))
         };
+        self.is_later = number("version", OUR_VERSION + 1..=u64::MAX).is_some();
         number("version", OUR_VERSION..=OUR_VERSION)?;
         let length = number("length", 1..=MOST_ORDERS as u64)? as usize;
         (self.speed, self.tempo) =
             (number("speed", 1..=255)? as u8, number("tempo", 32..=255)? as u8);
         self.orders = listed[..length].to_vec();
+        settings.retain(|key, _| !matches!(&**key, "version" | "speed" | "tempo" | "length"));
+        self.other_settings = settings;
         Some(())
     }
 }

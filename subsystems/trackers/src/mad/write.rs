@@ -82,9 +82,20 @@ impl MadSong {
         let mut keys = self.opaque.clone();
         keys.extend(self.extras.iter().map(|(key, bytes)| (key.clone(), encoded(bytes))));
         let (speed, tempo, length) = (self.speed, self.tempo, self.orders.len());
-        if (speed, tempo) != (6, 125) || length > 255 {
-            let ours =
+        let is_usual = (speed, tempo) == (6, 125);
+        if self.is_later {
+            // With no length, a song ends at its last order that is not 0.
+            if !is_usual || length > 255 && self.orders.last() == Some(&0) {
+                return Err(
+                    "its speed, tempo and length are from a later Triveni, and would be lost; \
+                    change them with that version"
+                        .into(),
+                );
+            }
+        } else if !is_usual || length > 255 || !self.other_settings.is_empty() {
+            let mut ours =
                 json!({ "version": OUR_VERSION, "speed": speed, "tempo": tempo, "length": length });
+            self.other_settings.iter().for_each(|(key, value)| ours[key] = value.clone());
             keys.insert(OUR_KEY.into(), encoded(ours.to_string().as_bytes()));
         }
         Ok((!keys.is_empty()).then(|| Value::Object(keys).to_string()))

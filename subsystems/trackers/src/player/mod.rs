@@ -30,6 +30,8 @@ pub struct Player {
     sample: u64,
     next_tick: u64,
     is_over: bool,
+    /// The global volume with which each lap begins, once the first has begun.
+    lap_volume: Option<u8>,
     channels: Vec<Channel>,
     shared: Shared,
     adlib: Adlib,
@@ -52,6 +54,7 @@ impl Player {
             sample: 0,
             next_tick: 0,
             is_over: false,
+            lap_volume: None,
             channels: Vec::new(),
             shared: Shared { global_volume, lingering: Vec::new() },
             adlib: Adlib::default(),
@@ -61,6 +64,10 @@ impl Player {
     fn tick(&mut self) {
         let score = self.song.score();
         if let Some(tick) = self.clock.next(self.song.course(), self.song.is_looped) {
+            if (tick.index, tick.number) == (self.song.course().again, 0) {
+                self.shared.global_volume =
+                    *self.lap_volume.get_or_insert(self.shared.global_volume);
+            }
             let cells = score.row(tick.visit.pattern, tick.visit.row);
             for (channel, cell) in self.channels.iter_mut().zip(cells) {
                 channel.tick(cell, tick, score, &mut self.shared);

@@ -46,6 +46,24 @@ pub fn is_soundtracker(bytes: Bytes<'_>) -> bool {
         && bytes.part(472, 128).iter().all(|&pattern| pattern < 64)
 }
 
+/// Where the samples begin, if the file has every pattern up to the highest of these.
+fn end_of_patterns(bytes: Bytes<'_>, orders: &[u8]) -> usize {
+    let count = usize::from(orders.iter().copied().max().unwrap_or(0)) + 1;
+    if !is_tagged(bytes) {
+        return 600 + 1024 * count;
+    }
+    let digit = |byte: u8| usize::from(byte - b'0');
+    let (count, channels) = match *bytes.part(TAG, 4) {
+        // StarTrekker stores a pattern as two of four channels, and names the first.
+        [b'F', b'L', b'T', b'8'] | [b'E', b'X', b'O', b'8'] => (count + 1, 4),
+        [b'O', _, b'T', b'A'] => (count, 8),
+        [n, b'C', b'H', b'N'] | [b'T', b'D', b'Z', n] | [b'C', b'D', n, b'1'] => (count, digit(n)),
+        [tens, n, b'C', _] => (count, 10 * digit(tens) + digit(n)),
+        _ => (count, 4),
+    };
+    TAG + 4 + 256 * channels * count
+}
+
 pub fn read(bytes: Bytes<'_>) -> Outcome<Score> {
     let has_tag = is_tagged(bytes);
     let (count, list) = if has_tag { (31, 952) } else { (15, 472) };
@@ -65,11 +83,25 @@ pub fn read(bytes: Bytes<'_>) -> Outcome<Score> {
     if let Some(pattern) = mended[list..list + 128].iter().find(|&&pattern| pattern >= 128) {
         return Err(format!("its order list is damaged, and names pattern {pattern}"));
     }
-    // Patterns that only those entries name may not be in the file. That is all that is left to go wrong.
-    let module = unpacked(|| AmigaModule::load(&mended)).or_else(|_| {
+    let sounds: usize = (0..count).map(|n| words(header(bytes, n), 0) as usize).sum();
+    let [played, listed] =
+        [length.into(), 128].map(|length| end_of_patterns(bytes, &mended[list..list + length]));
+    // Patterns that only those entries name may not be in the file, which then has samples there.
+    let is_cell = |cell: &[u8]| cell[0] < 0x20;
+    let are_absent = listed + sounds > bytes.len()
+        && (listed > bytes.len()
+            || played + sounds == bytes.len()
+            || !bytes.part(played, listed - played).chunks(4).all(is_cell));
+    if are_absent {
         mended[list + usize::from(length)..list + 128].fill(0);
-        unpacked(|| AmigaModule::load(&mended)).map_err(|_| "it is cut short")
-    })?;
+    }
+    let end = if are_absent { played } else { listed };
+    let mut held = bytes.len().checked_sub(end).ok_or("it is cut short")?;
+    if !has_tag {
+        // xmrs refuses these unless their samples are whole.
+        mended.resize(bytes.len().max(end + sounds), 0);
+    }
+    let module = unpacked(|| AmigaModule::load(&mended))?;
 
     let mut score = Score::new(TrackerFormat::Mod, module.raw_title());
     score.patterns = patterns(&module, 64, 1, |_| None);
@@ -86,6 +118,8 @@ pub fn read(bytes: Bytes<'_>) -> Outcome<Score> {
     }
     for n in 0..count {
         let (header, mut sample) = (header(bytes, n), sound(&module, n));
+        sample.pcm.truncate(held);
+        held = held.saturating_sub(words(header, 0) as usize);
         if sample.frames() < words(header, 0) && score.flaws.is_empty() {
             score.flaws.push(cut_short(n));
         }

@@ -18,15 +18,19 @@ pub fn read(bytes: Bytes<'_>) -> Outcome<Score> {
     at_most(256, "patterns", bytes.u16(70))?;
     at_most(256, "instruments", bytes.u16(72))?;
     let (mut rest, mut rows) = (bytes.after(60).after(bytes.u32(60) as usize), Vec::new());
+    let mut all_rows = 0;
     for _ in 0..bytes.u16(70) {
-        rows.push(if rest.u16(5) == 0 { 64 } else { rest.u16(5) });
+        let declared = if rest.u16(5) == 0 { 64 } else { rest.u16(5) };
+        rows.push(declared);
+        // xmrs unpacks the whole body, however few rows are declared. A cell has up to five bytes.
+        all_rows += u64::from(declared.max(rest.u16(7) / (5 * bytes.u16(68).max(1))));
         let length = (rest.u32(0) as usize).saturating_add(rest.u16(7).into());
         if rest.len() < length.max(9) {
             return Err(format!("it is cut short, or damaged, in pattern {}", rows.len() - 1));
         }
         rest = rest.after(length);
     }
-    at_most(MOST_ROWS, "rows", rows.iter().copied().map(u64::from).sum::<u64>())?;
+    at_most(MOST_ROWS, "rows", all_rows)?;
     let mut mended = bytes.0.to_vec();
     mended[..17].copy_from_slice(b"Extended Module: ");
     let (instruments, flaw) = instruments(rest, bytes.u16(72))?;
@@ -55,15 +59,18 @@ pub fn read(bytes: Bytes<'_>) -> Outcome<Score> {
             fade: f32::from(header.u16(239)) / 32_768.0,
             ..Instrument::default()
         });
-        for (n, &sample_header) in samples.iter().enumerate() {
-            score.samples.push(sample(sound(&module, first + n), sample_header, header));
+        for (n, &(sample_header, held)) in samples.iter().enumerate() {
+            let mut sound = sound(&module, first + n);
+            // xmrs fills what is missing with the last value.
+            sound.pcm.truncate(held >> u8::from(sample_header.has_bit(14, 4)));
+            score.samples.push(sample(sound, sample_header, header));
         }
     }
     Ok(score)
 }
 
-/// An instrument's header, and those of its samples.
-type Headers<'a> = (Bytes<'a>, Vec<Bytes<'a>>);
+/// An instrument's header, and those of its samples, each with how many of its bytes the file holds.
+type Headers<'a> = (Bytes<'a>, Vec<(Bytes<'a>, usize)>);
 
 /// Finds them where xmrs does, and says if the file ends too soon.
 fn instruments(mut rest: Bytes<'_>, count: u16) -> Outcome<(Vec<Headers<'_>>, Option<String>)> {
@@ -74,14 +81,15 @@ fn instruments(mut rest: Bytes<'_>, count: u16) -> Outcome<(Vec<Headers<'_>>, Op
         let mut is_whole = rest.len() >= 4;
         rest = rest.after(header.len());
         let samples = rest.part(0, SAMPLE_HEADER * usize::from(header.u16(27)));
-        let samples: Vec<_> = samples.chunks(SAMPLE_HEADER).map(Bytes).collect();
+        let mut samples: Vec<_> = samples.chunks(SAMPLE_HEADER).map(|it| (Bytes(it), 0)).collect();
         is_whole &= samples.len() == usize::from(header.u16(27));
         rest = rest.after(SAMPLE_HEADER * samples.len());
-        for sample in &samples {
+        for (sample, held) in &mut samples {
             if sample.u8(17) == 0xAD && sample.u8(14) & 0x30 == 0 {
                 return Err("its samples are in ModPlug's ADPCM; save it again without that".into());
             }
-            is_whole &= sample.u32(0) as usize <= rest.len();
+            *held = rest.len().min(sample.u32(0) as usize);
+            is_whole &= *held == sample.u32(0) as usize;
             rest = rest.after(sample.u32(0) as usize);
         }
         if !is_whole {
@@ -115,13 +123,14 @@ fn envelope(header: Bytes<'_>, which: usize) -> Envelope {
 
 fn sample(mut sample: Sample, header: Bytes<'_>, instrument: Bytes<'_>) -> Sample {
     sample.stereo = header.has_bit(14, 5);
+    let frames = |at| header.u32(at) >> (u8::from(header.has_bit(14, 4)) + u8::from(sample.stereo));
     if sample.stereo {
         // xmrs gives one side after the other, with the right summed on from the left's last value.
-        let (left, right) = sample.pcm.split_at(sample.pcm.len() / 2);
+        let (left, right) = sample.pcm.split_at(sample.pcm.len().min(frames(0) as usize));
         let last = left.last().copied().unwrap_or(0);
-        sample.pcm = left.iter().zip(right).flat_map(|(&l, r)| [l, r.wrapping_sub(last)]).collect();
+        let right = right.iter().map(|r| r.wrapping_sub(last)).chain(std::iter::repeat(0));
+        sample.pcm = left.iter().zip(right).flat_map(|(&l, r)| [l, r]).collect();
     }
-    let frames = |at| header.u32(at) >> (u8::from(header.has_bit(14, 4)) + u8::from(sample.stereo));
     let repeat = sample.fit(frames(4), frames(4).saturating_add(frames(8)), header.has_bit(14, 1));
     let (shape, sign) = match instrument.u8(235) {
         1 => (Shape::Square, 1.0),
