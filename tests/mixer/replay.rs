@@ -58,6 +58,8 @@ fn it_replays_to_the_same_samples() {
 
     let mut engine = Engine::replaying(InputLog::open(Cursor::new(journal)).unwrap());
     engine.enter(compose);
-    assert!(step(&mut engine, live.len()) == live && peak(&live) > 0.31);
-    assert_eq!(log(&mut engine), "");
+    let again = step(&mut engine, live.len());
+    let first_difference = again.iter().zip(&live).position(|(a, b)| a != b);
+    assert_eq!((first_difference, &*log(&mut engine)), (None, ""));
+    assert!(peak(&live) > 0.31, "the returns were not heard: {}", peak(&live));
 }
