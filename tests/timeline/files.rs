@@ -152,7 +152,7 @@ fn a_save_that_fails_says_why_and_leaves_the_file_as_it_was() {
     assert_is_the_sample(&path);
     assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 3);
     fs::File::create(&path).unwrap().set_len(65 << 20).unwrap();
-    assert!(Arrangement::load(&path).unwrap_err().to_string().contains("can have 64 MiB"));
+    assert!(Arrangement::load(&path).unwrap_err().to_string().contains("at most 64 MiB"));
 }
 
 fn age(path: &Path, seconds: u64) {

@@ -18,6 +18,8 @@
 
 mod error;
 mod read;
+#[doc(hidden)]
+pub mod whole;
 mod write;
 
 pub use error::FileError;

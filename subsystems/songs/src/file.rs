@@ -1,16 +1,16 @@
 //! A MIDI file in memory.
 
-use std::io::Read;
+use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
-use std::{fmt, fs, io};
 
 use triveni_input::MidiMessage;
-use triveni_kakshya::file::FileError;
+use triveni_kakshya::file::{FileError, whole};
 
 use crate::read;
 
-const LARGEST: u64 = 32 << 20;
+const LARGEST: usize = 32 << 20;
+const WHAT: &str = "a MIDI file";
 
 /// A standard MIDI file, with all its tracks merged in the order of time. Clones share it.
 ///
@@ -68,16 +68,15 @@ impl MidiFile {
     /// or in a background job. A damaged file gives what it has, with a [`warning`](Self::warning).
     pub fn load(path: impl AsRef<Path>) -> Result<Self, FileError> {
         let path = path.as_ref();
-        let bytes = bytes_of(path).map_err(|cause| FileError::new(path, cause))?;
+        let bytes =
+            whole::read(path, LARGEST, WHAT).map_err(|cause| FileError::new(path, cause))?;
         Self::from_bytes(&bytes, path)
     }
 
     /// Reads the bytes of a file. `name` is for errors.
     pub fn from_bytes(bytes: &[u8], name: impl AsRef<Path>) -> Result<Self, FileError> {
         let named = |cause: &str| FileError::new(name.as_ref(), cause);
-        if bytes.len() as u64 > LARGEST {
-            return Err(named(&format!("a MIDI file has at most {} MiB", LARGEST >> 20)));
-        }
+        whole::check_size(bytes.len() as u64, LARGEST, WHAT).map_err(|cause| named(&cause))?;
         let song = read::song(bytes).map_err(|cause| named(&cause))?;
         Ok(Self {
             warning: song.warning.as_ref().map(|flaw| named(flaw).to_string().into()),
@@ -114,15 +113,6 @@ impl MidiFile {
         };
         Self { events: self.events.iter().filter(is_kept).cloned().collect(), ..self.clone() }
     }
-}
-
-fn bytes_of(path: &Path) -> io::Result<Vec<u8>> {
-    if !fs::metadata(path)?.is_file() {
-        return Err(io::Error::other("this is a folder, a pipe or a device, not a MIDI file"));
-    }
-    let mut bytes = Vec::new();
-    fs::File::open(path)?.take(LARGEST + 1).read_to_end(&mut bytes)?;
-    Ok(bytes)
 }
 
 impl fmt::Debug for MidiFile {

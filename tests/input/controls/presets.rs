@@ -146,7 +146,7 @@ fn a_file_that_cannot_be_read_is_named_with_its_line_and_never_written_over() {
         (b"version = 1\nlevel = 1".into(), "no [controls] table"),
         (latin, "line 6: this is not text in UTF-8"),
         (with("3.5", &"[".repeat(100_000)), "this is not TOML"),
-        (with("me", &"x".repeat(1 << 20)), "up to 1 MiB"),
+        (with("me", &"x".repeat(1 << 20)), "at most 1 MiB"),
     ] {
         let (folder, path) = file(&bytes);
         let error = Preset::read(&path).unwrap_err().to_string();

@@ -3,10 +3,11 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use triveni_kakshya::file::whole;
 use triveni_kriya::{Receiver, join, timeout};
 use triveni_vruta::{Span, background, ms};
 
-use super::{disk, encode, load};
+use super::{encode, load, read};
 use crate::error::{TimelineError, warn};
 use crate::events::TimelineEvent;
 use crate::song::Arrangement;
@@ -62,18 +63,18 @@ impl Saver {
 
     fn write(&mut self, file: &Path) -> Result<(), String> {
         let bytes = encode(self.store.with_states(), &self.home)?;
-        let is_there = |file: &Path| disk::read(file).is_ok_and(|old| old == bytes);
+        let is_there = |file: &Path| read(file).is_ok_and(|old| old == bytes);
         match &self.written {
             Some(written) if *written == bytes => return Ok(()),
             // There is nothing to lose yet.
             None if is_there(&self.home) || is_there(file) => return Ok(()),
             None if file.is_file() => {
                 fs::rename(file, self.home.with_added_extension(EARLIER))
-                    .map_err(disk::unwritable)?;
+                    .map_err(whole::unwritable)?;
             }
             _ => {}
         }
-        disk::replace(file, &bytes)?;
+        whole::replace(file, &bytes)?;
         self.written = Some(bytes);
         Ok(())
     }

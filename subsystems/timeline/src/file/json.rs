@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::ser::Formatter;
 use serde_json::{Serializer, Value};
 
-use super::disk::MOST_BYTES;
+use super::MOST_BYTES;
 use crate::song::Arrangement;
 
 /// The key that tells a timeline from other JSON. Its value is the format's version.

@@ -1,16 +1,18 @@
 //! The saved form of an arrangement.
 
 mod autosave;
-mod disk;
 mod json;
 mod sounds;
 
 use std::path::Path;
 
 pub use autosave::autosave;
+use triveni_kakshya::file::whole;
 
 use crate::error::{TimelineError, warn};
 use crate::song::Arrangement;
+
+const MOST_BYTES: usize = 64 << 20;
 
 impl Arrangement {
     /// Reads a saved timeline and its sounds. It blocks, so do it in `compose` or in a background job.
@@ -27,7 +29,7 @@ impl Arrangement {
         let save = || {
             let bytes = encode(self.clone(), path)?;
             keep_if_foreign(path)?;
-            disk::replace(path, &bytes)
+            whole::replace(path, &bytes)
         };
         save().map_err(|cause| TimelineError::of_file(path, cause))
     }
@@ -40,8 +42,12 @@ fn load(file: &Path, home: &Path) -> Result<Arrangement, TimelineError> {
     Ok(song)
 }
 
+fn read(file: &Path) -> Result<Vec<u8>, String> {
+    whole::read(file, MOST_BYTES, "a timeline's file")
+}
+
 fn decode(file: &Path) -> Result<Arrangement, String> {
-    let mut song = json::read(&disk::read(file)?)?;
+    let mut song = json::read(&read(file)?)?;
     song.settle().map_err(|error| error.to_string())?;
     Ok(song)
 }
@@ -49,7 +55,7 @@ fn decode(file: &Path) -> Result<Arrangement, String> {
 /// Gives the text of the file `home`, and writes the sounds that it needs.
 fn encode(mut song: Arrangement, home: &Path) -> Result<Vec<u8>, String> {
     song.settle().map_err(|error| error.to_string())?;
-    disk::check_place(home)?;
+    whole::check_place(home)?;
     sounds::stow(&mut song, home)?;
     json::write(&song)
 }

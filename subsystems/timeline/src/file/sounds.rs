@@ -6,9 +6,8 @@ use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 use std::sync::Arc;
 
 use triveni_kakshya::containers::Sound;
-use triveni_kakshya::file::Encoding;
+use triveni_kakshya::file::{Encoding, whole};
 
-use super::disk;
 use crate::song::{Arrangement, ClipSound};
 
 fn sounds_of(song: &mut Arrangement) -> impl Iterator<Item = &mut ClipSound> {
@@ -19,7 +18,7 @@ fn sounds_of(song: &mut Arrangement) -> impl Iterator<Item = &mut ClipSound> {
 
 /// Reads each file once, from the folder of the timeline at `home`.
 pub fn fetch(song: &mut Arrangement, home: &Path) {
-    let (folder, mut known) = (disk::folder_of(home), BTreeMap::new());
+    let (folder, mut known) = (whole::folder_of(home), BTreeMap::new());
     for sound in sounds_of(song) {
         let Some(file) = &sound.file else {
             sound.trouble = Some("its sound has no \"file\"".into());
@@ -37,7 +36,7 @@ pub fn fetch(song: &mut Arrangement, home: &Path) {
 
 /// Gives every sound a file, and makes those in or below the timeline's folder relative to that.
 pub fn stow(song: &mut Arrangement, home: &Path) -> Result<(), String> {
-    let folder = disk::folder_of(home);
+    let folder = whole::folder_of(home);
     let shelf = folder.join(home.file_name().unwrap_or_default()).with_added_extension("sounds");
     for clip in sounds_of(song) {
         if let (None, Some(sound)) = (&clip.file, &clip.sound) {
@@ -45,9 +44,9 @@ pub fn stow(song: &mut Arrangement, home: &Path) -> Result<(), String> {
             let file =
                 shelf.join(format!("{:016x}.wav", clip.digest.get_or_init(|| digest(sound))));
             if !file.is_file() {
-                std::fs::create_dir_all(&shelf).map_err(disk::unwritable)?;
+                std::fs::create_dir_all(&shelf).map_err(whole::unwritable)?;
                 let write = |draft: &Path| sound.save(draft, Encoding::WavFloat);
-                disk::replace_with(&file, |draft| write(draft).map_err(disk::unwritable))?;
+                whole::replace_with(&file, |draft| write(draft).map_err(whole::unwritable))?;
             }
             clip.file = Some(file);
         }

@@ -10,7 +10,7 @@ use std::fmt;
 use std::path::Path;
 
 use triveni_kakshya::containers::Sound;
-use triveni_kakshya::file::FileError;
+use triveni_kakshya::file::{FileError, whole};
 
 pub use read::is_signed;
 
@@ -146,7 +146,7 @@ impl MadSong {
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), FileError> {
         let path = path.as_ref();
         let bytes = self.write().map_err(|cause| FileError::new(path, cause))?;
-        write::replace(path, &bytes).map_err(|cause| FileError::new(path, cause))
+        whole::replace(path, &bytes).map_err(|cause| FileError::new(path, cause))
     }
 
     /// The song as it now is, ready to play.

@@ -1,8 +1,5 @@
 //! Writing a `.mad` file.
 
-use std::io::{self, Write};
-use std::path::Path;
-
 use base64::prelude::{BASE64_STANDARD, Engine};
 use serde_json::{Value, json};
 
@@ -123,25 +120,4 @@ fn header(instrument: &MadInstrument) -> Outcome<[u8; INSTRUMENT]> {
 
 fn put(bytes: &mut [u8], at: usize, field: &[u8]) {
     bytes[at..at + field.len()].copy_from_slice(field);
-}
-
-/// Writes beside the file, and then takes its place.
-pub fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    // Through a link, to what it points at.
-    let path = path.canonicalize().unwrap_or_else(|_| path.into());
-    let old = path.metadata().ok();
-    if old.as_ref().is_some_and(|old| !old.is_file()) {
-        return Err(io::Error::other("this is a folder, a pipe or a device, not a file"));
-    }
-    let folder = path.parent().filter(|it| !it.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    // Made like any other file, since a temporary one could be read by its owner alone.
-    let mut draft =
-        tempfile::Builder::new().make_in(folder, |name| std::fs::File::create_new(name))?;
-    if let Some(old) = old {
-        draft.as_file().set_permissions(old.permissions())?;
-    }
-    draft.write_all(bytes)?;
-    draft.as_file().sync_all()?;
-    draft.persist(path)?;
-    Ok(())
 }

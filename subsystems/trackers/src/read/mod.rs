@@ -9,11 +9,10 @@ mod it;
 mod s3m;
 mod xm;
 
-use std::io::Read;
 use std::panic::{UnwindSafe, catch_unwind};
 use std::path::Path;
-use std::{fs, io};
 
+use triveni_kakshya::file::whole;
 use xmrs::prelude::CellNote;
 use xmrs::tracker::import::bin_reader::ImportError;
 use xmrs::tracker::import::raw::{PatternSlot, RawModule, RawPcm};
@@ -23,6 +22,7 @@ pub use bytes::Bytes;
 use crate::mad::{self, MadSong};
 use crate::score::{Cell, Note, Order, Pattern, Sample, Score, TrackerFormat};
 
+const WHAT: &str = "a module";
 pub const LARGEST: usize = 128 << 20;
 /// Of all a file's samples together. Its headers can all point at the same bytes.
 const MOST_NUMBERS: u64 = 1 << 27;
@@ -32,22 +32,12 @@ const MOST_ROWS: u64 = 1 << 16;
 /// The cause, for an error that will name the file.
 pub type Outcome<T> = Result<T, String>;
 
-pub fn bytes_of(path: &Path) -> io::Result<Vec<u8>> {
-    let metadata = fs::metadata(path)?;
-    if !metadata.is_file() {
-        return Err(io::Error::other("this is a folder, a pipe or a device, not a module"));
-    }
-    check_size(metadata.len()).map_err(io::Error::other)?;
-    let mut bytes = Vec::new();
-    fs::File::open(path)?.take(LARGEST as u64 + 1).read_to_end(&mut bytes)?;
-    Ok(bytes)
+pub fn bytes_of(path: &Path) -> Outcome<Vec<u8>> {
+    whole::read(path, LARGEST, WHAT)
 }
 
 pub fn check_size(bytes: u64) -> Outcome<()> {
-    if bytes > LARGEST as u64 {
-        return Err(format!("a module has at most {} MiB", LARGEST >> 20));
-    }
-    Ok(())
+    whole::check_size(bytes, LARGEST, WHAT)
 }
 
 /// A MOD begins with its title, which can look like another format's signature.
