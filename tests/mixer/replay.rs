@@ -13,9 +13,17 @@ use crate::*;
 fn compose() {
     let mixer = Mixer::new().mastered(Mastering::new());
     mixer.channel("lead").play(noise() * 0.3);
-    for (domain, name) in [(GRAPHICS, "seen"), (INPUT, "felt")] {
+    // A replay is exact only if one domain at a time changes what the mixer is made of.
+    let (fader, meter) = (mixer.channel("lead").gain().clone(), mixer.meter());
+    spawn(INPUT, async move {
+        loop {
+            ms(70.0).await;
+            fader.ramp(0.95 + meter.read().momentary.sin() * 0.05, ms(10.0));
+        }
+    });
+    for name in ["seen", "shown"] {
         let (mixer, meter) = (mixer.clone(), mixer.meter());
-        spawn(domain, async move {
+        spawn(GRAPHICS, async move {
             loop {
                 ms(70.0).await;
                 let (lead, back) = (mixer.channel("lead"), mixer.return_bus(name));

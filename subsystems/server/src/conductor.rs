@@ -19,7 +19,7 @@ use crate::files::Allowance;
 use crate::options::{Arguments, ServerOptions};
 use crate::server::Shared;
 use crate::shelf::Shelf;
-use crate::synth::{Synth, check_memory};
+use crate::synth::{Stage, Synth, check_memory};
 use crate::tree::{ROOT, Tree};
 
 /// How many times in a second the definitions are listed. Each takes dozens of messages.
@@ -271,8 +271,13 @@ impl Conductor {
             let Some(node) = self.tree.get(id) else { continue };
             let Some(synth) = &mut node.synth else { continue };
             let mut outcome = Ok(());
-            let settle =
-                || outcome = synth.settle(&node.group, &self.buses.bin, &self.shared.agenda, now);
+            let stage = Stage {
+                group: &node.group,
+                bin: &self.buses.bin,
+                agenda: &self.shared.agenda,
+                now,
+            };
+            let settle = || outcome = synth.settle(stage);
             DomainContext::current("a server", |here| here.contain("a client's synth", settle));
             outcome.err().inspect(|error| self.complain(id, error));
         }

@@ -39,6 +39,16 @@ pub struct Synth {
     tasks: Vec<TaskHandle>,
 }
 
+/// Where and when a synth's voices start.
+#[derive(Clone, Copy)]
+pub struct Stage<'a> {
+    pub group: &'a Group,
+    /// For outputs that are not mapped.
+    pub bin: &'a Bus,
+    pub agenda: &'a Agenda,
+    pub now: u64,
+}
+
 enum Sound {
     /// It is loading, or is done and will never sound.
     None,
@@ -155,19 +165,14 @@ impl Synth {
         self.sound = signal.cloned().map_or(Sound::Lost, Sound::Ready);
     }
 
-    /// Makes its voices what its commands have asked for, from the sample `now`.
-    pub fn settle(
-        &mut self,
-        group: &Group,
-        bin: &Bus,
-        agenda: &Agenda,
-        now: u64,
-    ) -> Result<(), ServerError> {
+    /// Makes its voices what its commands have asked for.
+    pub fn settle(&mut self, stage: Stage<'_>) -> Result<(), ServerError> {
         if !self.is_active {
             return Ok(());
         }
+        let Stage { group, now, .. } = stage;
         self.settle_outputs(group, now);
-        let outcome = self.start(group, bin, agenda, now);
+        let outcome = self.start(stage);
         if let Sound::Playing(voice, _) = &self.sound {
             self.inputs.iter_mut().for_each(|input| input.settle(group, now));
             if std::mem::take(&mut self.is_released) {
@@ -200,13 +205,7 @@ impl Synth {
         }
     }
 
-    fn start(
-        &mut self,
-        group: &Group,
-        bin: &Bus,
-        agenda: &Agenda,
-        now: u64,
-    ) -> Result<(), ServerError> {
+    fn start(&mut self, Stage { group, bin, agenda, now }: Stage<'_>) -> Result<(), ServerError> {
         let done = Item::Done(self.key);
         let signal = match std::mem::replace(&mut self.sound, Sound::None) {
             Sound::Ready(signal) => signal,
