@@ -128,7 +128,10 @@ fn a_state_that_cannot_be_read_is_refused_with_its_cause() {
             (&"[".repeat(100_000), "not a mixer's state"),
             (r#"{"version": 2, "params": []}"#, "version 2"),
             (r#"{"version": 1, "params": {"drums/gain": "loud"}}"#, "line 1 column"),
-            (r#"{"version": 1, "params": {"drums/pan": 1, "drums/gain": 1e60}}"#, "drums/gain"),
+            (
+                r#"{"version": 1, "params": {"drums/pan": 1, "drums/gain": 1e60}}"#,
+                "out of range at line 1 column 60",
+            ),
             (
                 r#"{"version": 1, "params": {"drums/pan": 1}, "scenes": {"": {}}}"#,
                 "cannot name a scene",

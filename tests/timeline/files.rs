@@ -145,7 +145,7 @@ fn a_save_that_fails_says_why_and_leaves_the_file_as_it_was() {
     assert!(
         refusal(medley(), &folder.path().join("no/set.json")).contains("its folder does not exist")
     );
-    assert!(refusal(medley(), folder.path()).contains("this is a folder"));
+    assert!(refusal(medley(), folder.path()).contains("it is a folder"));
     assert!(refusal(song(|it| _ = it.tempo(0.0, -1.0)), &path).contains("a tempo"));
     fs::write(folder.path().join("set.json.sounds"), "in the way").unwrap();
     assert!(refusal(medley(), &path).contains("cannot be written"));

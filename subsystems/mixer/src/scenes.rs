@@ -127,11 +127,6 @@ fn parse(text: &[u8]) -> Result<State, String> {
     for values in state.scenes.values().map(|it| &**it).chain([&state.params]) {
         if values.len() > MOST_PARAMS {
             return Err(format!("a mixer can have {MOST_PARAMS} parameters, not {}", values.len()));
-        } else if let Some((name, _)) = values.iter().find(|(_, value)| !value.is_finite()) {
-            return Err(format!(
-                "the value of {:?} is too large",
-                name.chars().take(200).collect::<String>()
-            ));
         }
     }
     Ok(state)
