@@ -78,7 +78,8 @@ impl Plugin {
         let (info, link, details) = Self::activate(name, audio.runtime()).map_err(|cause| {
             PluginError { what: format!("cannot load the plugin {name:?}"), cause }
         })?;
-        let knobs = link.knobs.get_or_init(|| Arc::new(Knobs::new(audio, &details.params))).clone();
+        let knobs = Arc::new(Knobs::new(audio, &details.params));
+        link.knobs.get_or_init(|| Arc::downgrade(&knobs));
         Ok(Self::new(info, Some(Core::new(link, knobs, details))))
     }
 

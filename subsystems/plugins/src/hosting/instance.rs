@@ -139,7 +139,10 @@ impl Instance {
         if caller.grant(wish::LATENCY) && self.plugin.is_active() {
             self.read_latency();
         }
-        if let Some(knobs) = self.link.knobs.get().cloned().filter(|_| caller.grant(wish::VALUES)) {
+        if self.link.knobs.get().is_some()
+            && caller.grant(wish::VALUES)
+            && let Some(knobs) = self.link.knobs()
+        {
             let told: Vec<_> = knobs.list.iter().map(|knob| knob.told()).collect();
             let pairs = told.into_iter().zip(self.values()).enumerate();
             let turns = pairs.filter_map(|(index, (from, to))| Some(Turn { index, from, to: to? }));
@@ -176,7 +179,8 @@ impl Instance {
         let plugin = self.plugin.plugin_handle();
         let params = plugin.get_extension::<PluginParams>();
         let value = |id| Some(params?.get_value(&plugin, ClapId::new(id))? as f32);
-        let knobs = self.link.knobs.get().into_iter().flat_map(|knobs| &knobs.list);
+        let knobs = self.link.knobs();
+        let knobs = knobs.iter().flat_map(|knobs| &knobs.list);
         knobs.map(|knob| value(knob.info.id).filter(|value| value.is_finite())).collect()
     }
 

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, OnceLock, Weak};
 
 use crossbeam_utils::atomic::AtomicCell;
 
@@ -25,7 +25,9 @@ pub struct Link {
     pub has_failed: AtomicBool,
     pub latency: AtomicU32,
     pub voices: AtomicUsize,
-    pub knobs: OnceLock<Arc<Knobs>>,
+    /// Weak, so that they end with the last voice. Dropped by the main thread, at a time of its own,
+    /// they would make the length of a render vary.
+    pub knobs: OnceLock<Weak<Knobs>>,
 }
 
 impl Link {
@@ -41,6 +43,10 @@ impl Link {
             voices: 0.into(),
             knobs: OnceLock::new(),
         })
+    }
+
+    pub fn knobs(&self) -> Option<Arc<Knobs>> {
+        self.knobs.get()?.upgrade()
     }
 
     /// Whether the sound goes round it.
