@@ -5,10 +5,11 @@
 mod smf;
 
 use proptest::prelude::*;
-use proptest::test_runner::{Config, RngSeed};
 use smf::*;
 use triveni::prelude::*;
 use triveni::{Engine, Settings};
+
+use crate::bench::seeded;
 
 const ON: &[u8] = &[0x90, 69, 127];
 const OFF: &[u8] = &[0x80, 69, 0];
@@ -172,7 +173,7 @@ fn the_built_in_instrument_is_in_tune_in_every_family_and_follows_its_controller
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 200, rng_seed: RngSeed::Fixed(11), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(seeded(200))]
 
     #[test]
     fn a_damaged_file_is_refused_or_plays(

@@ -4,21 +4,12 @@ use TrackerFormat::{It, Mod, S3m, Xm};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::Index;
-use proptest::test_runner::RngSeed;
 
+use crate::bench::seeded;
 use crate::files::{FORMATS, module, put};
 use crate::*;
 
 const TUNE: &[&str] = &["C-5 01, , E-5 02"];
-
-pub fn seeded(cases: u32) -> ProptestConfig {
-    ProptestConfig {
-        cases,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..Default::default()
-    }
-}
 
 fn refusal(bytes: &[u8]) -> String {
     let error = TrackerSong::from_bytes(bytes, "tune").unwrap_err().to_string();

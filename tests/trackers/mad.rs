@@ -5,7 +5,7 @@ use std::f32::consts::TAU;
 use proptest::collection::{btree_map, vec};
 use proptest::prelude::*;
 
-use crate::damage::seeded;
+use crate::bench::seeded;
 use crate::files::put;
 use crate::*;
 

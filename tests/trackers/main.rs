@@ -1,6 +1,9 @@
 //! Tracker modules: against OpenMPT, by the sample, and damaged.
 #![cfg(feature = "trackers")]
 
+#[allow(dead_code, unused_imports, reason = "the other test programs use the rest")]
+#[path = "../engine/bench.rs"]
+mod bench;
 #[allow(dead_code, reason = "the other test programs use the rest")]
 #[path = "../common/mod.rs"]
 mod common;
